@@ -4,7 +4,7 @@ use std::error::Error;
 use std::sync::Arc;
 
 use flockstep::planning::{self, Meeting, Problem, Robot};
-use flockstep::world::{Body, Map, Model, Pose, Vec2};
+use flockstep::world::{Body, Map, Pose, Vec2};
 
 const ROOMS: &str = "
     .....#.....
@@ -15,14 +15,7 @@ const ROOMS: &str = "
 
 fn main() -> Result<(), Box<dyn Error>> {
     let map = Map::from_drawing(ROOMS, 1.0).ok_or("the drawing is not a rectangle")?;
-    let body = Body {
-        model: Model::DiffDrive,
-        radius: 0.17,
-        max_speed: 0.5,
-        max_accel: 1.0,
-        max_brake: 1.0,
-        max_yaw_rate: 1.9,
-    };
+    let body = Body::diff_drive(0.17, 0.5, 1.0, 1.9);
     let mut problem = Problem::new(Some(Arc::new(map)), 120.0);
     problem.robots.push(Robot::new("ada", body, Pose::new(1.0, 4.0, 0.0), Vec2::new(4.0, 4.0)));
     problem.robots.push(Robot::new("bob", body, Pose::new(10.0, 4.0, 3.1), Vec2::new(7.0, 4.0)));

@@ -5,7 +5,6 @@ use std::sync::{Arc, Barrier, Mutex, mpsc};
 use std::time::Duration;
 
 use flockstep::team::{Constructor, Limits, Memory, Team, Turn, keep_best, keep_front, pareto_front};
-use rand::RngExt;
 
 type Point = [f64; 2];
 
@@ -15,7 +14,7 @@ struct Axis(usize);
 impl Constructor<Point> for Axis {
     fn construct(&self, population: &[Arc<Point>], turn: &mut Turn) -> Option<Point> {
         let mut point = **turn.pick(population)?;
-        point[self.0] += turn.random().random_range(-0.3..0.3);
+        point[self.0] += turn.uniform(-0.3..0.3);
         Some(point)
     }
 }

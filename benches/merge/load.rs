@@ -1,15 +1,15 @@
 //! What a road full of cars costs in time and memory.
 
 use cpu_time::ProcessTime;
-use flockstep::mission::Error;
-use flockstep::robot::drive::Settings;
-use flockstep::sim::highway::Highway;
+use flockstep::robot::Settings;
+use flockstep::sim::Highway;
+use flockstep::world::FileError;
 use flockstep::world::TICK;
 
 use crate::highway;
 
 /// Two lanes and a ramp, fed with 3,900 cars an hour.
-fn road(metres: u32, cooperative: bool) -> Result<Highway, Error> {
+fn road(metres: u32, cooperative: bool) -> Result<Highway, FileError> {
     let feed = |(lane, rate, speed)| {
         format!(
             "- {{lane: {lane}, cars_per_hour: {rate}, speed: {speed}, speed_spread: 2, cooperative: {cooperative}}}\n"
@@ -31,13 +31,13 @@ fn run_for(highway: &mut Highway, seconds: f64) -> (f64, f64) {
     let (ticks, start) = ((seconds / TICK).round(), ProcessTime::now());
     let mut cars = 0;
     for _ in 0..ticks as u64 {
-        highway.tick();
-        cars += highway.traffic().vehicles().len();
+        highway.step();
+        cars += highway.vehicles().len();
     }
     (cars as f64 / ticks, seconds / start.elapsed().as_secs_f64())
 }
 
-pub fn speed() -> Result<(), Error> {
+pub(crate) fn speed() -> Result<(), FileError> {
     println!("\n| Five minutes of | Mean cars | Times real time | CPU a car and tick |\n|---|---|---|---|");
     for (label, cooperative) in [("cooperative cars", true), ("drivers without radio", false)] {
         let mut highway = road(1250, cooperative)?;
@@ -48,7 +48,7 @@ pub fn speed() -> Result<(), Error> {
     Ok(())
 }
 
-pub fn hour() -> Result<(), Error> {
+pub(crate) fn hour() -> Result<(), FileError> {
     let resident = || {
         let status = std::fs::read_to_string("/proc/self/status").ok()?;
         status.lines().find_map(|line| Some(line.strip_prefix("VmRSS:")?.trim().to_owned()))

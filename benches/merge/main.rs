@@ -12,15 +12,19 @@ mod study;
 use std::sync::Arc;
 
 use flockstep::mission::Mission;
-use flockstep::robot::drive::Settings;
-use flockstep::sim::highway::Highway;
+use flockstep::robot::Settings;
+use flockstep::sim::Highway;
+use flockstep::world::FileError;
 
 const DEFAULTS: &str =
     "defaults: {model: car, length: 4.6, width: 1.9, max_speed: 35, max_accel: 3, max_brake: 6, max_yaw_rate: 0.5}";
 
-fn highway(mission: &str, settings: &Settings) -> Result<Highway, flockstep::mission::Error> {
-    let mission = Mission::parse(&format!("{DEFAULTS}\n{mission}"), "benchmark.yaml", &|path| std::fs::read(path))?;
-    Ok(Highway::new(Arc::new(mission), settings).expect("it has a road"))
+fn mission(text: &str) -> Result<Mission, FileError> {
+    Mission::parse(&format!("{DEFAULTS}\n{text}"), "benchmark.yaml", &|path| std::fs::read(path))
+}
+
+fn highway(text: &str, settings: &Settings) -> Result<Highway, FileError> {
+    Ok(Highway::start(Arc::new(mission(text)?), settings).expect("it has a road"))
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {

@@ -3,20 +3,23 @@
 use std::error::Error;
 use std::path::Path;
 
-use flockstep::robot::drive::Settings;
-use flockstep::sim::highway::{Figures, Highway};
+use flockstep::robot::Settings;
+use flockstep::sim::{Figures, Highway};
+use flockstep::world::{FileError, Lane};
 
-use crate::highway;
+use crate::{highway, mission};
 
 /// Metres between the places tried along a lane, and the speeds that a car put there wishes for.
 const SPACING: f64 = 10.0;
 const SPEEDS: [u32; 2] = [12, 25];
 
-fn with_car(file: &Path, car: &str) -> Result<Highway, Box<dyn Error>> {
-    let road = serde_json::to_string(file)?;
-    let mission =
-        format!("horizon: 10\nroad: {road}\nsimulation: {{sensing_range: 150}}\nrobots: [{{name: ego, {car}}}]");
-    Ok(highway(&mission, &Settings::default())?)
+fn text(file: &Path, car: &str) -> String {
+    let road = serde_json::Value::from(file.to_string_lossy());
+    format!("horizon: 10\nroad: {road}\nsimulation: {{sensing_range: 150}}\nrobots: [{{name: ego, {car}}}]")
+}
+
+fn with_car(file: &Path, car: &str) -> Result<Highway, FileError> {
+    highway(&text(file, car), &Settings::default())
 }
 
 fn finish(mut highway: Highway) -> Figures {
@@ -26,10 +29,10 @@ fn finish(mut highway: Highway) -> Figures {
 
 /// A car at every free place of every lane, as fast as the nearest recorded vehicle. A place is free if no vehicle is
 /// within a car's length and a second at that speed ahead of it.
-fn starts(empty: &Highway) -> Vec<String> {
-    let (traffic, mut starts) = (empty.traffic(), Vec::new());
-    let recorded = || traffic.vehicles()[1..].iter().map(|vehicle| vehicle.state());
-    for lane in traffic.road().lanes() {
+fn starts(lanes: &[Lane], empty: &Highway) -> Vec<String> {
+    let mut starts = Vec::new();
+    let recorded = || empty.vehicles()[1..].iter().map(|vehicle| vehicle.state());
+    for lane in lanes {
         let mut last = lane.centre[0];
         for ends in lane.centre.windows(2) {
             let (at, ahead) = (ends[0], (ends[1] - ends[0]).normalize());
@@ -57,14 +60,14 @@ fn starts(empty: &Highway) -> Vec<String> {
     starts
 }
 
-pub fn run(folder: &Path) -> Result<(), Box<dyn Error>> {
+pub(crate) fn run(folder: &Path) -> Result<(), Box<dyn Error>> {
     let mut files = folder.read_dir()?.map(|entry| entry.map(|entry| entry.path())).collect::<Result<Vec<_>, _>>()?;
     files.retain(|file| file.extension().is_some_and(|end| end == "xml"));
     files.sort();
     println!("| File | Start | Runs | Contacts | Hit from behind | Off the road |\n|---|---|---|---|---|---|");
     for file in files {
         let name = file.file_stem().unwrap_or_default().display();
-        let elsewhere = starts(&with_car(&file, "")?);
+        let elsewhere = starts(mission(&text(&file, ""))?.lanes(), &with_car(&file, "")?);
         for (label, cars) in [("planning problem", vec![String::new()]), ("along every lane", elsewhere)] {
             let runs = cars.iter().map(|car| with_car(&file, car).map(finish)).collect::<Result<Vec<_>, _>>()?;
             for (car, run) in cars.iter().zip(&runs).filter(|(_, run)| run.contacts.count > 0) {

@@ -1,8 +1,8 @@
 //! The same seeded merges under each method.
 
-use flockstep::mission::Error;
-use flockstep::robot::drive::{Method, Settings};
-use flockstep::sim::highway::{Figures, Incident};
+use flockstep::robot::{Method, Settings};
+use flockstep::sim::{Figures, Incident};
+use flockstep::world::FileError;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
@@ -32,7 +32,7 @@ fn merge(seed: u64) -> String {
     text
 }
 
-fn simulate(merges: u64, method: Method, warm_start: bool, rounds: u32) -> Result<Vec<Figures>, Error> {
+fn simulate(merges: u64, method: Method, warm_start: bool, rounds: u32) -> Result<Vec<Figures>, FileError> {
     let mut settings = Settings::default();
     (settings.method, settings.negotiation.warm_start) = (method, warm_start);
     settings.negotiation.max_rounds = rounds;
@@ -51,7 +51,7 @@ fn sorted(runs: &[Figures], figure: fn(&Figures) -> &Option<Incident>) -> Vec<f6
     values
 }
 
-pub fn run(merges: u64) -> Result<(), Error> {
+pub(crate) fn run(merges: u64) -> Result<(), FileError> {
     let merges = merges.max(1);
     let columns = [
         simulate(merges, Method::Central, true, ROUNDS)?,

@@ -23,14 +23,14 @@ struct Robot {
     links: Vec<Link>,
 }
 
-pub struct OnOsqp {
+pub(crate) struct OnOsqp {
     settings: Settings,
     robots: Vec<Robot>,
 }
 
 impl OnOsqp {
     /// OSQP looks for convergence every `check_every` iterations.
-    pub fn new(problem: &Problem, settings: Settings, check_every: u32) -> Self {
+    pub(crate) fn new(problem: &Problem, settings: Settings, check_every: u32) -> Self {
         let rows_of = |id: usize| {
             problem.rows.iter().enumerate().filter(move |(_, row)| row.terms.iter().any(|term| term.0 == id))
         };
@@ -51,7 +51,7 @@ impl OnOsqp {
         Self { settings, robots: (0..problem.agents.len()).map(robot).collect() }
     }
 
-    pub fn round(&mut self) {
+    pub(crate) fn round(&mut self) {
         let Settings { rho, tau, gamma, .. } = self.settings;
         for id in 0..self.robots.len() {
             let mut pull = self.robots[id].own_pull;
@@ -81,7 +81,7 @@ impl OnOsqp {
     }
 
     /// The input of each robot that negotiates.
-    pub fn inputs(&self) -> impl Iterator<Item = (usize, Vec2)> {
+    pub(crate) fn inputs(&self) -> impl Iterator<Item = (usize, Vec2)> {
         self.robots.iter().enumerate().filter(|(_, robot)| !robot.links.is_empty()).map(|(id, robot)| (id, robot.input))
     }
 }

@@ -31,7 +31,7 @@ struct Condition {
 }
 
 /// The ticks of a run in which the robots stay the same.
-pub fn read(path: &Path) -> Result<Vec<Problem>, Box<dyn Error>> {
+pub(crate) fn read(path: &Path) -> Result<Vec<Problem>, Box<dyn Error>> {
     let ticks: Vec<Problem> = std::fs::read_to_string(path)?.lines().map(problem).collect::<Result<_, _>>()?;
     let is_planar = |tick: &Problem| {
         tick.agents.len() == ticks[0].agents.len() && tick.rows.iter().all(|row| matches!(row.terms.len(), 1 | 2))
@@ -55,7 +55,7 @@ fn problem(line: &str) -> Result<Problem, Box<dyn Error>> {
 }
 
 /// Runs `count` robots of one `model` across a circle in the simulator.
-pub fn crossing(model: &str, count: u32) -> Result<Vec<Problem>, Box<dyn Error>> {
+pub(crate) fn crossing(model: &str, count: u32) -> Result<Vec<Problem>, Box<dyn Error>> {
     let mut mission = format!(
         "horizon: 120\nplanning: false\ndefaults: {{model: {model}, radius: 0.17, max_speed: 0.5, max_accel: 1.0, max_yaw_rate: 1.9}}\nrobots:\n"
     );

@@ -3,15 +3,14 @@
 use std::sync::Arc;
 
 use flockstep::planning::{Meeting, Problem, Robot};
-use flockstep::world::{Body, Cell, Map, Model, Pose, Vec2};
+use flockstep::world::{Body, Cell, Map, Pose, Vec2};
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 /// Seconds a step, on cells of 1 m.
-pub const STEP: f64 = 2.0;
-const BODY: Body =
-    Body { model: Model::Omni, radius: 0.2, max_speed: 1.0, max_accel: 2.0, max_brake: 2.0, max_yaw_rate: 3.0 };
+pub(crate) const STEP: f64 = 2.0;
+const BODY: Body = Body::omni(0.2, 1.0, 2.0);
 
 fn drawn(width: usize, height: usize, is_wall: impl Fn(usize, usize) -> bool) -> Arc<Map> {
     let cells = (0..width * height)
@@ -20,7 +19,7 @@ fn drawn(width: usize, height: usize, is_wall: impl Fn(usize, usize) -> bool) ->
 }
 
 /// Rooms of 20 by 20 cells, with a door three cells wide somewhere in every wall.
-pub fn offices(side: usize) -> Arc<Map> {
+pub(crate) fn offices(side: usize) -> Arc<Map> {
     let is_wall = |across: usize, along: usize, salt: usize| {
         let door = 2 + (across / 20 * 7 + along / 20 * 11 + salt) % 14;
         across > 0 && across.is_multiple_of(20) && !(door..door + 3).contains(&(along % 20))
@@ -29,7 +28,7 @@ pub fn offices(side: usize) -> Arc<Map> {
 }
 
 /// 200 shelves of 10 by 2 cells between aisles one cell wide, with an open bay at each end.
-pub fn warehouse() -> Arc<Map> {
+pub(crate) fn warehouse() -> Arc<Map> {
     drawn(161, 63, |x, y| {
         x % 160 == 0 || y % 62 == 0 || (26..135).contains(&x) && (x - 26) % 11 < 10 && (y - 1) % 3 > 0
     })
@@ -51,7 +50,7 @@ fn errands(map: &Arc<Map>, robots: usize, steps: u32, random: &mut ChaCha8Rng) -
 }
 
 /// The paper's experiment: one robot escorts each of two others, within three cells, for 20 steps of 170.
-pub fn two_escorts(map: &Arc<Map>, steps: u32, seed: u64) -> Problem {
+pub(crate) fn two_escorts(map: &Arc<Map>, steps: u32, seed: u64) -> Problem {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     let mut problem = errands(map, 3, steps, &mut random);
     let first = random.random_range(50..=65);
@@ -63,7 +62,7 @@ pub fn two_escorts(map: &Arc<Map>, steps: u32, seed: u64) -> Problem {
 }
 
 /// A fleet over 340 steps, in which the first robots meet in pairs for five steps.
-pub fn fleet(map: &Arc<Map>, robots: usize, meetings: usize, seed: u64) -> Problem {
+pub(crate) fn fleet(map: &Arc<Map>, robots: usize, meetings: usize, seed: u64) -> Problem {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     let mut problem = errands(map, robots, 340, &mut random);
     for index in 0..meetings {

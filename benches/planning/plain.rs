@@ -35,7 +35,7 @@ fn moves(map: &Map, from: Spot) -> impl Iterator<Item = (Spot, u32)> {
 }
 
 /// The length of the plan, or `None` if the loop has not settled within `patience` of CPU time.
-pub fn plan(problem: &Problem, patience: Duration) -> Option<f64> {
+pub(crate) fn plan(problem: &Problem, patience: Duration) -> Option<f64> {
     let (started, map, steps) = (ThreadTime::now(), problem.map.as_deref()?, (problem.horizon / STEP) as usize);
     let to_goal: Vec<_> =
         problem.robots.iter().map(|robot| dijkstra_all(&spot(robot.goal), |&from| moves(map, from))).collect();

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use cpu_time::ProcessTime;
-use flockstep::robot::drive::Settings;
+use flockstep::robot::Settings;
 use flockstep::sim::Simulator;
 use flockstep::world::{State, TICK};
 use rand::SeedableRng;
@@ -15,7 +15,7 @@ use crate::scenario::Scenario;
 const SECONDS: f64 = 15.0;
 
 /// Squares of 10 by 10 rovers a metre apart, side by side in rows of three. Each square's robots trade places at random.
-pub fn shuffle(squares: u32, horizon: f64) -> Scenario {
+pub(crate) fn shuffle(squares: u32, horizon: f64) -> Scenario {
     let mut dice = ChaCha8Rng::seed_from_u64(1);
     let trips = (0..squares).flat_map(|square| {
         let place = |k: u32| [square % 3 * 10 + k % 10, square / 3 * 10 + k / 10].map(f64::from);
@@ -32,7 +32,7 @@ fn run(squares: u32, simulation: &str, threads: usize) -> (Vec<State>, f64, f64)
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().expect("threads can be started");
     pool.install(|| {
         let (cpu, wall) = (ProcessTime::now(), Instant::now());
-        let mut simulator = Simulator::new(mission, &Settings::default());
+        let mut simulator = Simulator::start(mission, &Settings::default()).unwrap();
         while simulator.step() {}
         let each = 1e6 * cpu.elapsed().as_secs_f64() * TICK / (simulator.time() * simulator.states().len() as f64);
         (simulator.states().to_vec(), each, simulator.time() / wall.elapsed().as_secs_f64())
@@ -54,7 +54,7 @@ fn compare(title: &str, simulation: &str) {
     );
 }
 
-pub fn report() {
+pub(crate) fn report() {
     compare("with radio alone", "");
     compare("with 3 m of sensing", "sensing_range: 3");
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();

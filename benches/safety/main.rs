@@ -6,7 +6,7 @@ mod fleet;
 mod orca;
 mod rounds;
 #[allow(dead_code)]
-#[path = "../../tests/safety/scenario.rs"]
+#[path = "../../tests/common/scenario.rs"]
 mod scenario;
 mod tick;
 

@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 
 use dodgy_2d::{Agent, AvoidanceOptions};
-use flockstep::mission::{AT_GOAL, Mission};
-use flockstep::robot::drive::Settings;
+use flockstep::mission::Mission;
+use flockstep::planning::AT_GOAL;
+use flockstep::robot::Settings;
 use flockstep::world::{State, TICK, Vec2};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -14,19 +15,19 @@ use crate::scenario::{Scenario, Verdict};
 /// Seconds ahead that ORCA avoids collisions.
 const HORIZON: f64 = 2.0;
 
-pub fn agents(mission: &Mission, states: &[State]) -> Vec<Agent> {
-    let agent = |(state, spec): (&State, &flockstep::mission::RobotSpec)| Agent {
+pub(crate) fn agents(mission: &Mission, states: &[State]) -> Vec<Agent> {
+    let agent = |(state, spec): (&State, &flockstep::planning::Robot)| Agent {
         position: single(state.position),
         velocity: single(state.velocity),
         radius: spec.body.radius as f32,
         avoidance_responsibility: 1.0,
     };
-    states.iter().zip(&mission.robots).map(agent).collect()
+    states.iter().zip(mission.robots()).map(agent).collect()
 }
 
 /// The agents that could meet this one within the horizon.
-pub fn neighbours<'a>(mission: &Mission, agents: &'a [Agent], robot: usize) -> Vec<Cow<'a, Agent>> {
-    let body = &mission.robots[robot].body;
+pub(crate) fn neighbours<'a>(mission: &Mission, agents: &'a [Agent], robot: usize) -> Vec<Cow<'a, Agent>> {
+    let body = &mission.robots()[robot].body;
     let range = 2.0 * (body.radius + body.max_speed * HORIZON) as f32;
     let is_near =
         |(other, agent): &(usize, &Agent)| *other != robot && agent.position.distance(agents[robot].position) < range;
@@ -34,8 +35,14 @@ pub fn neighbours<'a>(mission: &Mission, agents: &'a [Agent], robot: usize) -> V
 }
 
 /// One ORCA step, for the velocity that leads to the robot's goal plus `nudge`.
-pub fn step(mission: &Mission, agents: &[Agent], robot: usize, neighbours: &[Cow<'_, Agent>], nudge: Vec2) -> Vec2 {
-    let (spec, agent) = (&mission.robots[robot], &agents[robot]);
+pub(crate) fn step(
+    mission: &Mission,
+    agents: &[Agent],
+    robot: usize,
+    neighbours: &[Cow<'_, Agent>],
+    nudge: Vec2,
+) -> Vec2 {
+    let (spec, agent) = (&mission.robots()[robot], &agents[robot]);
     let top_speed = spec.body.max_speed as f32;
     let preferred = (2.5 * (single(spec.goal) - agent.position)).clamp_length_max(top_speed) + single(nudge);
     let options = AvoidanceOptions { obstacle_margin: 0.0, time_horizon: HORIZON as f32, obstacle_time_horizon: 1.0 };
@@ -49,9 +56,9 @@ fn single(vector: Vec2) -> dodgy_2d::Vec2 {
 
 /// ORCA's agents take any velocity at once, and are nudged by up to 1 cm/s because exact symmetry stops them.
 fn cross(mission: &Mission) -> Verdict {
-    let mut states: Vec<_> = mission.robots.iter().map(|robot| State::at_rest(robot.start)).collect();
+    let mut states: Vec<_> = mission.robots().iter().map(|robot| State::at_rest(robot.start)).collect();
     let (mut verdict, mut dice) = (Verdict::default(), ChaCha8Rng::seed_from_u64(0));
-    for tick in 1..=(mission.horizon / TICK) as u32 {
+    for tick in 1..=(mission.horizon() / TICK) as u32 {
         let agents = agents(mission, &states);
         for (robot, state) in states.iter_mut().enumerate() {
             let nudge = Vec2::from_fn(|_, _| dice.random_range(-0.01..0.01));
@@ -59,7 +66,7 @@ fn cross(mission: &Mission) -> Verdict {
             state.position += state.velocity * TICK;
         }
         verdict.watch(mission, &states);
-        if states.iter().zip(&mission.robots).all(|(state, robot)| (state.position - robot.goal).norm() <= AT_GOAL) {
+        if states.iter().zip(mission.robots()).all(|(state, robot)| (state.position - robot.goal).norm() <= AT_GOAL) {
             verdict.done_at = Some(f64::from(tick) * TICK);
             break;
         }
@@ -67,7 +74,7 @@ fn cross(mission: &Mission) -> Verdict {
     verdict
 }
 
-pub fn report() {
+pub(crate) fn report() {
     println!("Seconds to cross a circle, and the least gap in metres");
     println!("{:>6} {:>8} {:>16} {:>16} {:>16}", "robots", "straight", "omni", "diff_drive", "ORCA");
     for robots in [2, 8, 32, 100] {

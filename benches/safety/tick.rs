@@ -4,9 +4,10 @@ use std::hint::black_box;
 use std::sync::Arc;
 use std::time::Instant;
 
-use flockstep::mission::{AT_GOAL, Mission};
-use flockstep::robot::drive::{Audience, DriveMessage, Driver, Roster, Settings, Wish};
-use flockstep::world::{Command, State, TICK, Vec2, motion};
+use flockstep::mission::Mission;
+use flockstep::planning::AT_GOAL;
+use flockstep::robot::{Audience, Fleet, Message, Output, Robot, Settings};
+use flockstep::world::{Command, State, TICK, Vec2, advance};
 
 use crate::scenario::Scenario;
 use crate::{fleet, orca};
@@ -14,35 +15,35 @@ use crate::{fleet, orca};
 /// The runs are identical, so the least of each tick's times is the one that the scheduler left alone.
 const RUNS: usize = 5;
 
-type Inbox = Vec<(u32, DriveMessage)>;
+type Inbox = Vec<Message>;
 
 /// Microseconds for each robot and tick until all have arrived: the driver's, ORCA's for given neighbours, and
 /// ORCA's with picking them from the crowd.
-fn run(mission: &Mission) -> [Vec<f64>; 3] {
-    let roster = Arc::new(Roster::new(mission.robots.iter().map(|robot| (robot.body, robot.start))));
+fn run(mission: &Arc<Mission>) -> [Vec<f64>; 3] {
+    let fleet = Fleet::new(Arc::clone(mission));
     let mut settings = Settings::default();
     (settings.clock_skew, settings.starts_together) = (0.0, true);
-    let robots = mission.robots.len();
-    let driver = |id: usize| Driver::new(id as u32, mission.robots[id].body, None, Some(Arc::clone(&roster)), settings);
-    let mut drivers: Vec<_> = (0..robots).map(driver).collect();
-    let mut states: Vec<_> = mission.robots.iter().map(|robot| State::at_rest(robot.start)).collect();
+    let robots = mission.robots().len();
+
+    let mut drivers: Vec<_> = (0..robots).filter_map(|robot| fleet.robot(robot, settings)).collect();
+    let mut states: Vec<_> = mission.robots().iter().map(|robot| State::at_rest(robot.start)).collect();
     let mut acting = vec![Command::default(); robots];
     let [mut ours, mut theirs, mut whole] = [const { Vec::new() }; 3];
-    for tick in 0..(mission.horizon / TICK) as u32 {
-        let (commands, spent) = decide(mission, &mut drivers, &states, f64::from(tick) * TICK);
+    for tick in 0..(mission.horizon() / TICK) as u32 {
+        let (commands, spent) = decide(&mut drivers, &states, f64::from(tick) * TICK);
         ours.extend(spent);
         let agents = orca::agents(mission, &states);
-        for (robot, spec) in mission.robots.iter().enumerate() {
+        for (robot, spec) in mission.robots().iter().enumerate() {
             let picking = Instant::now();
             let (neighbours, began) = (orca::neighbours(mission, &agents, robot), Instant::now());
             black_box(orca::step(mission, &agents, robot, &neighbours, Vec2::zeros()));
             let ended = Instant::now();
             theirs.push(1e6 * (ended - began).as_secs_f64());
             whole.push(1e6 * (ended - picking).as_secs_f64());
-            states[robot] = motion::advance(&spec.body, &states[robot], &acting[robot], TICK);
+            states[robot] = advance(&spec.body, &states[robot], &acting[robot], TICK);
         }
         acting = commands;
-        if states.iter().zip(&mission.robots).all(|(state, robot)| (state.position - robot.goal).norm() <= AT_GOAL) {
+        if states.iter().zip(mission.robots()).all(|(state, robot)| (state.position - robot.goal).norm() <= AT_GOAL) {
             break;
         }
     }
@@ -50,10 +51,10 @@ fn run(mission: &Mission) -> [Vec<f64>; 3] {
 }
 
 /// One tick of all drivers over a flawless radio. Only the drivers' own calls are timed.
-fn decide(mission: &Mission, drivers: &mut [Driver], states: &[State], start: f64) -> (Vec<Command>, Vec<f64>) {
+fn decide(drivers: &mut [Robot], states: &[State], start: f64) -> (Vec<Command>, Vec<f64>) {
     let robots = drivers.len();
     let (mut commands, mut spent) = (vec![Command::default(); robots], vec![0.0; robots]);
-    let (mut inboxes, mut out) = (vec![Inbox::new(); robots], Vec::with_capacity(64));
+    let (mut inboxes, mut out) = (vec![Inbox::new(); robots], Output::default());
     let (mut now, mut is_first) = (start, true);
     loop {
         let arrived = std::mem::replace(&mut inboxes, vec![Inbox::new(); robots]);
@@ -63,23 +64,25 @@ fn decide(mission: &Mission, drivers: &mut [Driver], states: &[State], start: f6
             }
             let began = Instant::now();
             if is_first {
-                driver.begin_tick(now, &states[robot], &[], Wish::Goal(mission.robots[robot].goal), &mut out);
+                driver.tick(now, &states[robot], &[], &mut out);
+            } else {
+                arrived[robot].iter().for_each(|message| driver.receive(now, message));
+                driver.advance(now, &mut out);
             }
-            arrived[robot].iter().for_each(|(from, message)| driver.receive(now, *from, message));
-            commands[robot] = driver.advance(now, &mut out).unwrap_or(commands[robot]);
+            commands[robot] = out.command.take().unwrap_or(commands[robot]);
             spent[robot] += 1e6 * began.elapsed().as_secs_f64();
-            for (audience, message) in out.drain(..) {
+            for (audience, message) in out.messages.drain(..) {
                 let receivers = match audience {
                     Audience::Everyone => (0..robots as u32).collect(),
                     Audience::One(id) => vec![id],
                     Audience::Some(ids) => ids,
                 };
-                receivers.into_iter().for_each(|to| inboxes[to as usize].push((robot as u32, message.clone())));
+                receivers.into_iter().for_each(|to| inboxes[to as usize].push(message.clone()));
             }
         }
         is_first = false;
         if inboxes.iter().all(Vec::is_empty) {
-            let Some(wake) = drivers.iter().filter_map(Driver::next_wake).reduce(f64::min) else {
+            let Some(wake) = drivers.iter().filter_map(Robot::next_wake).reduce(f64::min) else {
                 return (commands, spent);
             };
             now = wake;
@@ -87,7 +90,7 @@ fn decide(mission: &Mission, drivers: &mut [Driver], states: &[State], start: f6
     }
 }
 
-pub fn report() {
+pub(crate) fn report() {
     println!("Microseconds a robot and tick, with the whole tick's ratio to each of ORCA's");
     println!("{:<24} {:>10} {:>8} {:>16} {:>16}", "crowd", "whole tick", "99.9 %", "ORCA step", "ORCA solve only");
     let circle = |model, robots| (format!("circle of {robots}, {model}"), Scenario::circle(model, robots, 3.0));

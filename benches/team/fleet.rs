@@ -6,7 +6,7 @@ use flockstep::planning::improve::{Improved, Improver, Message, Options};
 use flockstep::planning::{NoPlan, Plan, Planner, Problem};
 
 /// A fleet that has its first plan.
-pub struct Planned {
+pub(crate) struct Planned {
     pub problem: Arc<Problem>,
     pub first: Plan,
     planners: Vec<Planner>,
@@ -19,7 +19,7 @@ fn post<M: Clone>(inboxes: &mut [Vec<(usize, M)>], from: usize, to: Option<usize
 }
 
 impl Planned {
-    pub fn new(problem: Problem) -> Result<Self, NoPlan> {
+    pub(crate) fn new(problem: Problem) -> Result<Self, NoPlan> {
         let (count, problem) = (problem.robots.len(), Arc::new(problem));
         let mut planners: Vec<_> = (0..count).map(|me| Planner::new(problem.clone(), me)).collect();
         let (mut inboxes, mut plans) = (vec![Vec::new(); count], Vec::new());
@@ -34,7 +34,7 @@ impl Planned {
     }
 
     /// Every robot's outcome. `radio` sees each message with its sender, and returns what arrives.
-    pub fn improve(
+    pub(crate) fn improve(
         &mut self,
         options: impl Fn(usize) -> Options,
         mut radio: impl FnMut(usize, Message) -> Message,

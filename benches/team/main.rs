@@ -93,7 +93,7 @@ fn specialists() {
     );
     for &specialist in Specialist::ALL {
         let others = Specialist::ALL.iter().copied().filter(|&other| other != specialist).collect();
-        println!("{:<12}{:>7.1}{:>21.1}", format!("{specialist:?}"), total(vec![specialist]), total(others));
+        println!("{:<12}{:>7.1}{:>21.1}", format!("{specialist}"), total(vec![specialist]), total(others));
     }
 }
 

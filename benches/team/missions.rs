@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use flockstep::planning::{Meeting, Problem, Robot};
-use flockstep::world::{Body, Map, Model, Pose, Vec2};
+use flockstep::world::{Body, Map, Pose, Vec2};
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -19,7 +19,7 @@ fn is_free(style: u64, x: usize, y: usize, random: &mut ChaCha8Rng) -> bool {
 
 /// Three robots in four are in rings of three to five, each of whom meets the next. The meetings of `windowed`
 /// missions may move by 12 s.
-pub fn mission(seed: u64, robots: usize, windowed: bool) -> Problem {
+pub(crate) fn mission(seed: u64, robots: usize, windowed: bool) -> Problem {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     let side = (9.0 * robots as f64).sqrt() as usize + 2;
     // A room that the edge cuts short needs its doors.
@@ -45,8 +45,7 @@ pub fn mission(seed: u64, robots: usize, windowed: bool) -> Problem {
     (problem.cell, problem.step, problem.slack, problem.smooth) = (Some(1.0), Some(1.0), 0.0, false);
 
     places.shuffle(&mut random);
-    let body =
-        Body { model: Model::Omni, radius: 0.35, max_speed: 1.42, max_accel: 2.0, max_brake: 2.0, max_yaw_rate: 2.0 };
+    let body = Body::omni(0.35, 1.42, 2.0);
     for (index, ends) in places.chunks(2).take(robots).enumerate() {
         problem.robots.push(Robot::new(format!("r{index}"), body, Pose::new(ends[0].x, ends[0].y, 0.0), ends[1]));
     }

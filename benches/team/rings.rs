@@ -69,7 +69,7 @@ fn sum(a: &[u32], b: &[u32]) -> Vec<u32> {
 }
 
 /// Metres, for a mission of [`missions`](crate::missions), which lists each ring's meetings in order.
-pub fn lower_bound(problem: &Problem) -> f64 {
+pub(crate) fn lower_bound(problem: &Problem) -> f64 {
     let floor = Floor::new(problem.map.as_ref().expect("these missions have a map"));
     let rings = problem.meetings.split_inclusive(|meeting| meeting.robots[1] < meeting.robots[0]);
     let of_ring = |ring: &[flockstep::planning::Meeting]| {

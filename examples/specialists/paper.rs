@@ -1,7 +1,6 @@
 //! The rules of the paper's appendix, AA1 to AA4. The constants are our choices where the paper gives no number.
 
 use flockstep::team::Turn;
-use rand::RngExt;
 
 use crate::problems::Problem;
 use crate::solution::{Rules, Solution, TOLERANCE, Vector};
@@ -14,7 +13,7 @@ const LARGE: f64 = 10.0;
 const RECENT: u32 = 2;
 
 #[derive(Clone, Copy)]
-pub struct Paper {
+pub(crate) struct Paper {
     /// 1 to 4.
     pub variant: u8,
     pub p_r: f64,
@@ -38,11 +37,9 @@ impl Rules for Paper {
         let trend = self.trend(solution);
 
         let mut random = Vector::zeros();
-        random.iter_mut().take(problem.start.len()).for_each(|entry| *entry = turn.random().random_range(-1.0..1.0));
-        let wanted = preferred
-            + turn.random().random_range(0.0..0.1) * unit(random)
-            + self.p_r * unit(recommend)
-            + self.p_t * unit(trend);
+        random.iter_mut().take(problem.start.len()).for_each(|entry| *entry = turn.uniform(-1.0..1.0));
+        let wanted =
+            preferred + turn.uniform(0.0..0.1) * unit(random) + self.p_r * unit(recommend) + self.p_t * unit(trend);
         // The paper does not say how bounds are kept. Here one that is pressed on counts as an active constraint.
         for (k, &(low, high)) in problem.bounds.iter().enumerate() {
             if (x[k] <= low && wanted[k] < 0.0) || (x[k] >= high && wanted[k] > 0.0) {
@@ -98,7 +95,7 @@ impl Paper {
 }
 
 /// Zero stays zero.
-pub fn unit(vector: Vector) -> Vector {
+pub(crate) fn unit(vector: Vector) -> Vector {
     vector.try_normalize(1e-12).unwrap_or_default()
 }
 

@@ -3,7 +3,7 @@
 use crate::problems::with_equalities;
 
 /// Two generators and three buses, which must balance real and reactive power.
-pub fn hs_107(x: &[f64]) -> Vec<f64> {
+pub(crate) fn hs_107(x: &[f64]) -> Vec<f64> {
     let (sin, cos) = 0.25f64.sin_cos();
     let (c, d) = (48.4 / 50.176 * sin, 48.4 / 50.176 * cos);
     let (voltage, phase) = (&x[4..7], [0.0, x[7], x[8]]);
@@ -20,7 +20,7 @@ pub fn hs_107(x: &[f64]) -> Vec<f64> {
     with_equalities(cost, &[real, reactive].concat())
 }
 
-pub fn hs_85(x: &[f64]) -> Vec<f64> {
+pub(crate) fn hs_85(x: &[f64]) -> Vec<f64> {
     const RANGES: [(f64, f64); 17] = [
         (213.1, 405.23),
         (17.505, 1053.6667),
@@ -75,7 +75,7 @@ pub fn hs_85(x: &[f64]) -> Vec<f64> {
 }
 
 /// The book finds two flows by iteration, to 0.001. Here they are the exact fixed points.
-pub fn hs_67(x: &[f64]) -> Vec<f64> {
+pub(crate) fn hs_67(x: &[f64]) -> Vec<f64> {
     const RANGES: [(f64, f64); 7] = [(0., 5e3), (0., 2e3), (85., 93.), (90., 95.), (3., 12.), (0.01, 4.), (145., 162.)];
     let root = |a: f64, b: f64, c: f64| (-b + (b * b - 4.0 * a * c).sqrt()) / (2.0 * a);
     let ratio = root(0.0122 * 0.6667, 1.0 - 0.0122 * 13.167, 1.0 - 0.0122 * 112.0 - x[1] / x[0]);

@@ -6,7 +6,7 @@ const FREE: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
 const POSITIVE: (f64, f64) = (0.0, f64::INFINITY);
 
 /// Minimise the first of `evaluate`'s values, with the others at most 0. An equality is two of those.
-pub struct Problem {
+pub(crate) struct Problem {
     pub name: &'static str,
     pub evaluate: fn(&[f64]) -> Vec<f64>,
     pub bounds: Vec<(f64, f64)>,
@@ -18,17 +18,17 @@ pub struct Problem {
 
 impl Problem {
     /// Each variable's range. An unbounded one counts as 10.
-    pub fn ranges(&self) -> impl Iterator<Item = f64> {
+    pub(crate) fn ranges(&self) -> impl Iterator<Item = f64> {
         self.bounds.iter().map(|(low, high)| if (high - low).is_finite() { high - low } else { 10.0 })
     }
 
     /// Percent.
-    pub fn error(&self, objective: f64) -> f64 {
+    pub(crate) fn error(&self, objective: f64) -> f64 {
         100.0 * (objective / self.optimum - 1.0).abs()
     }
 }
 
-pub fn all() -> Vec<Problem> {
+pub(crate) fn all() -> Vec<Problem> {
     let problem = |name, evaluate, bounds: &[(f64, f64)], start: &[f64], optimum, minimiser: &[f64]| Problem {
         name,
         evaluate,
@@ -130,7 +130,7 @@ pub fn all() -> Vec<Problem> {
 }
 
 /// The objective, then each equality as two inequalities.
-pub fn with_equalities(objective: f64, equalities: &[f64]) -> Vec<f64> {
+pub(crate) fn with_equalities(objective: f64, equalities: &[f64]) -> Vec<f64> {
     std::iter::once(objective).chain(equalities.iter().flat_map(|&value| [value, -value])).collect()
 }
 

@@ -9,16 +9,16 @@ use nalgebra::SVector;
 use crate::problems::Problem;
 
 /// A problem's variables, padded with zeros.
-pub type Vector = SVector<f64, 15>;
+pub(crate) type Vector = SVector<f64, 15>;
 
 /// The total violation that the paper allows.
-pub const TOLERANCE: f64 = 1e-5;
+pub(crate) const TOLERANCE: f64 = 1e-5;
 /// The paper's W.
-pub const WINDOW: usize = 10;
+pub(crate) const WINDOW: usize = 10;
 
 /// A specialist's gradient, as it was at iteration `stamp`.
 #[derive(Clone, Copy)]
-pub struct Recommendation {
+pub(crate) struct Recommendation {
     pub from: usize,
     pub gradient: Vector,
     pub stamp: u32,
@@ -26,7 +26,7 @@ pub struct Recommendation {
 
 /// The paper's {x, E, R, H, k}, and the best feasible iterate on the way there.
 #[derive(Clone)]
-pub struct Solution {
+pub(crate) struct Solution {
     pub x: Vector,
     pub values: Vec<f64>,
     pub recommendations: Vec<Recommendation>,
@@ -38,22 +38,22 @@ pub struct Solution {
 }
 
 impl Solution {
-    pub fn violation(&self) -> f64 {
+    pub(crate) fn violation(&self) -> f64 {
         violation(&self.values)
     }
 
     /// Iterations since `specialist` last worked on this.
-    pub fn age(&self, specialist: usize) -> Option<u32> {
+    pub(crate) fn age(&self, specialist: usize) -> Option<u32> {
         self.recommendations.iter().find(|other| other.from == specialist).map(|own| self.iteration - own.stamp)
     }
 }
 
-pub fn violation(values: &[f64]) -> f64 {
+pub(crate) fn violation(values: &[f64]) -> f64 {
     values[1..].iter().map(|value| value.max(0.0)).sum()
 }
 
 /// Steps 1 and 3 to 6 of the paper's Figure 2. Specialist 0 has the objective.
-pub trait Rules: Copy + Send + Sync + 'static {
+pub(crate) trait Rules: Copy + Send + Sync + 'static {
     /// The most gradients in a run.
     const GRADIENTS: u32;
 
@@ -108,7 +108,7 @@ impl<R> Specialist<R> {
 }
 
 /// The best feasible objective that a team finds, and after how many gradients.
-pub fn solve<R: Rules>(problem: &Arc<Problem>, rules: R, seed: u64) -> Option<(f64, u32)> {
+pub(crate) fn solve<R: Rules>(problem: &Arc<Problem>, rules: R, seed: u64) -> Option<(f64, u32)> {
     let (x, values) =
         (Vector::from_fn(|k, _| *problem.start.get(k).unwrap_or(&0.0)), (problem.evaluate)(&problem.start));
     let (mut team, count) = (Team::new(seed), values.len());

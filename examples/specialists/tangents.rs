@@ -18,7 +18,7 @@ const MOMENTUM: f64 = 0.99;
 const LANDING: u32 = 200;
 
 #[derive(Clone, Copy)]
-pub struct Tangents;
+pub(crate) struct Tangents;
 
 impl Rules for Tangents {
     const GRADIENTS: u32 = 4000;

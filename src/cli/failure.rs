@@ -1,5 +1,6 @@
 //! Why a command did not succeed, and the exit code that says so.
 
+use crate::world::FileError;
 use std::fmt::Display;
 
 /// The message is for standard error, and complete without a prefix.
@@ -18,5 +19,11 @@ impl Failure {
     /// Exit 2: the input is wrong, or the output cannot be written.
     pub(crate) fn bad_input(reason: impl Display) -> Self {
         Self { exit_code: 2, message: reason.to_string() }
+    }
+}
+
+impl From<FileError> for Failure {
+    fn from(error: FileError) -> Self {
+        if error.is_impossible() { Self::unmet(error) } else { Self::bad_input(error) }
     }
 }

@@ -1,9 +1,8 @@
 //! `flockstep gazebo`.
 
 use std::path::PathBuf;
-use std::{fs, io};
 
-use super::{Failure, check, out};
+use super::{Failure, out};
 use crate::gazebo::export;
 use crate::mission::Mission;
 
@@ -29,21 +28,17 @@ fn speed(text: &str) -> Result<f64, &'static str> {
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let (file, path) = (&arguments.mission, &arguments.out);
     let mission = Mission::load(file)?;
-    check::warn(&mission.warnings);
+    out::warn(&mission.warnings);
     let refusal = |reason| Failure::bad_input(format!("{}: {reason}", file.display()));
     let export = export(&mission, arguments.speed).map_err(refusal)?;
-    check::warn(&export.warnings);
+    out::warn(&export.warnings);
 
     let folder = out::open(path)?;
     for (name, text) in &export.files {
         folder.write(name, text).map_err(out::failure(path))?;
     }
     let names = export.files.map(|(name, _)| name);
-    // Not the folder's own `publish`, which would remove the results of a run.
-    out::publish(path, || match names.iter().find(|name| path.join(name).is_dir()) {
-        Some(name) => Err(io::Error::other(format!("{name} is a folder"))),
-        None => names.iter().try_for_each(|name| fs::rename(folder.staging().join(name), path.join(name))),
-    })?;
+    out::publish(path, || folder.publish(&names))?;
     let (robots, boxes) = (export.robots, export.boxes);
     out::print(&format!("robots {robots}, wall boxes {boxes}; wrote {} to {}\n", names.join(", "), path.display()))
 }

@@ -5,6 +5,8 @@ use std::sync::{Arc, LazyLock};
 
 use indicatif::ProgressBar;
 
+use super::choices::{Choices, one_of};
+use super::plan::why_unplanned;
 use super::{Failure, out};
 use crate::mission::Mission;
 use crate::planning::improve::{Options, Preference, Progress};
@@ -15,6 +17,12 @@ use crate::sim::Simulator;
 /// False exactly while a plan is being improved.
 static IS_STOPPED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| Arc::new(AtomicBool::new(true)));
 
+const PREFERENCES: Choices<Preference> = &[
+    (Preference::Short, "short", "Fewer metres in all"),
+    (Preference::Early, "early", "The last robot arrives sooner"),
+    (Preference::Slack, "slack", "More time to spare on the tightest drive to a meeting or a goal"),
+];
+
 #[derive(clap::Args, Debug)]
 #[group(id = "improvement")]
 pub(super) struct Arguments {
@@ -22,7 +30,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     improve: Option<f64>,
     /// What a better plan is
-    #[arg(long, value_enum, default_value = "short", requires = "improve")]
+    #[arg(long, default_value = "short", value_parser = one_of(PREFERENCES), requires = "improve")]
     prefer: Preference,
 }
 
@@ -32,6 +40,13 @@ pub(super) fn end_early() -> bool {
 }
 
 impl Arguments {
+    /// Refuses `--improve` for a mission that has no plan.
+    pub(super) fn check(&self, mission: &Mission) -> Result<(), Failure> {
+        self.improve
+            .and(why_unplanned(mission))
+            .map_or(Ok(()), |why| Err(Failure::bad_input(format!("--improve: {why}, so there is no plan to improve"))))
+    }
+
     /// Runs `agree`, in which the robots improve their first plan if the flags ask for it.
     pub(super) fn around(
         &self,
@@ -40,11 +55,7 @@ impl Arguments {
         agree: impl FnOnce(&mut Simulator) -> Result<Option<FleetPlan>, Failure>,
     ) -> Result<Option<FleetPlan>, Failure> {
         let Some(seconds) = self.improve else { return agree(simulator) };
-        if mission.planning.is_none() {
-            return Err(Failure::bad_input(
-                "--improve: the mission's `planning` is false, so there is no plan to improve",
-            ));
-        }
+
         let line = ProgressBar::new_spinner();
         let shown = line.clone();
         let show = move |progress: &Progress| shown.set_message(progress.to_string());
@@ -54,10 +65,8 @@ impl Arguments {
         options.progress = Some(Arc::new(show));
         // The simulated robots share one computer, so the first works with all of it and the rest only agree.
         options.threads = std::thread::available_parallelism().map_or(1, usize::from);
-        for index in 0..mission.robots.len() {
-            if let Some((robot, _)) = simulator.robot_mut(index) {
-                robot.set_improvement(options.clone());
-            }
+        for robot in simulator.robots_mut() {
+            robot.set_improvement(options.clone());
             (options.threads, options.progress) = (0, None);
         }
         IS_STOPPED.store(false, Ordering::Relaxed);

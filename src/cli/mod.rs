@@ -1,11 +1,12 @@
-//! The command line: arguments and printing.
+//! The command line: arguments and printing. It is public only so that the binary can call it.
 
 mod check;
+mod choices;
 mod decouple;
 mod demo;
 mod failure;
 mod gazebo;
-mod highway;
+
 mod improve;
 mod init;
 mod live;
@@ -31,7 +32,7 @@ enum Action {
     Plan(plan::Arguments),
     /// Decouple a temporal network
     Decouple(decouple::Arguments),
-    /// Read a mission, a map or a network, and say what it holds or what is wrong
+    /// Read a mission, a map, a plan or a network, and say what it holds or what is wrong
     Check(check::Arguments),
     /// Write a commented mission for your map
     Init(init::Arguments),

@@ -1,11 +1,12 @@
-//! The `--out` folder, and what the terminal is told about it.
+//! Files that appear whole or not at all, and the terminal.
 
+use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use super::Failure;
-use crate::report::{Folder, WriteError};
+use crate::report::Folder;
 
 /// The exit code of a process that was ended by Ctrl-C.
 const INTERRUPTED: i32 = 130;
@@ -40,7 +41,34 @@ pub(super) fn publish(path: &Path, step: impl FnOnce() -> io::Result<()>) -> Res
 }
 
 pub(super) fn failure(folder: &Path) -> impl Fn(io::Error) -> Failure {
-    move |source| Failure::bad_input(WriteError { folder: folder.to_owned(), source })
+    move |source| {
+        Failure::bad_input(format!(
+            "cannot write to {}: {source}; earlier results there are untouched",
+            folder.display()
+        ))
+    }
+}
+
+/// The folder that `file` is in.
+pub(super) fn folder_of(file: &Path) -> &Path {
+    file.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."))
+}
+
+/// Writes one file beside its place and renames it, so that a failure leaves what was there.
+pub(super) fn write_whole(path: &Path, text: &str, may_replace: bool) -> Result<(), Failure> {
+    let write = || {
+        // Left to itself, `tempfile` makes a file that only its owner can read.
+        let mut draft =
+            tempfile::Builder::new().prefix(".flockstep").make_in(folder_of(path), |path| File::create_new(path))?;
+        draft.write_all(text.as_bytes())?;
+        draft.as_file().sync_all()?;
+        if may_replace { draft.persist(path) } else { draft.persist_noclobber(path) }.map_err(io::Error::from)
+    };
+    write().map(drop).map_err(|cause| Failure::bad_input(format!("cannot write {}: {cause}", path.display())))
+}
+
+pub(super) fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| progress(format_args!("warning: {warning}")));
 }
 
 /// A line on standard error. A run is not worth less because nobody is listening.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Failure, out};
 use crate::mission::Mission;
-use crate::report::FleetPlan;
+use crate::report::{FleetPlan, RESULTS};
 use crate::robot::drive::Settings;
 use crate::robot::{Phase, Robot};
 use crate::sim::Simulator;
@@ -27,10 +27,8 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mission = load(&arguments.mission)?;
     let name = arguments.mission.display().to_string();
-    if mission.planning.is_none() {
-        return Err(Failure::bad_input(format!(
-            "{name}: `planning` is false, so there is nothing to plan; use `flockstep run`"
-        )));
+    if let Some(why) = why_unplanned(&mission) {
+        return Err(Failure::bad_input(format!("{name}: {why}, so there is nothing to plan; use `flockstep run`")));
     }
     let folder = out::open(&arguments.out)?;
     let mut simulator = Simulator::new(Arc::clone(&mission), &Settings::default());
@@ -39,16 +37,19 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         .around(&mut simulator, &mission, |simulator| agree(simulator, &name))?
         .ok_or_else(|| Failure::unmet(format!("{name}: the robots hold no common plan")))?;
     plan.write(&mission, &folder).map_err(out::failure(&arguments.out))?;
-    out::publish(&arguments.out, || folder.publish())?;
+    out::publish(&arguments.out, || folder.publish(RESULTS))?;
     out::print(&format!("{}\nPlan and schedule are in {}\n", describe(&plan), arguments.out.display()))
 }
 
 pub(super) fn load(path: &Path) -> Result<Arc<Mission>, Failure> {
     let mission = Mission::load(path)?;
-    for warning in &mission.warnings {
-        out::progress(format!("warning: {warning}"));
-    }
+    out::warn(&mission.warnings);
     Ok(Arc::new(mission))
+}
+
+pub(super) fn why_unplanned(mission: &Mission) -> Option<&'static str> {
+    let why = if mission.road.is_some() { "cars on a road keep to their lanes" } else { "`planning` is false" };
+    mission.planning.is_none().then_some(why)
 }
 
 /// Lets the robots plan and commit. `None` if the mission asks for neither.
@@ -56,7 +57,10 @@ pub(super) fn agree(simulator: &mut Simulator, name: &str) -> Result<Option<Flee
     if simulator.robots().any(|robot| *robot.phase() == Phase::Gathering) {
         out::progress("Planning and committing.");
     }
-    simulator.prepare().map_err(|reason| Failure::unmet(format!("{name}: {reason}")))?;
+    simulator.prepare().map_err(|reason| {
+        let message = format!("{name}: {reason}");
+        if reason.is_invalid() { Failure::bad_input(message) } else { Failure::unmet(message) }
+    })?;
     Ok(FleetPlan::of(simulator.robots().filter_map(Robot::agreement)))
 }
 

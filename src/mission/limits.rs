@@ -3,7 +3,7 @@
 use crate::world::yaml::Range;
 
 /// The newest format of the mission file that this release reads.
-pub const FORMAT_VERSION: u64 = 1;
+pub(crate) const FORMAT_VERSION: u64 = 1;
 
 pub(crate) const MAX_ROBOTS: usize = 10_000;
 pub(crate) const MAX_MEETINGS: usize = 10_000;

@@ -1,4 +1,14 @@
 //! The mission file: read, checked, and turned into types that cannot be wrong.
+//!
+//! ```
+//! use flockstep::mission::Mission;
+//! use flockstep::planning::plan;
+//!
+//! let mission = Mission::load("config/missions/building.yaml".as_ref())?;
+//! let plan = plan(mission.problem().ok_or("the mission asks for no plan")?)?;
+//! assert_eq!(plan.paths.len(), mission.robots().len());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod feasible;
 pub(crate) mod limits;
@@ -7,12 +17,15 @@ mod namespace;
 mod read;
 mod road;
 mod simulation;
+#[cfg(test)]
+mod tests;
 
-pub use limits::FORMAT_VERSION;
-pub use model::{AT_GOAL, Event, Meeting, Mission, PlanningOptions, RobotSpec, TimingRule};
+pub use model::Mission;
+pub(crate) use model::PlanningOptions;
 pub(crate) use namespace::namespace_of;
-pub use road::{CarSpec, Feed, Roadway};
-pub use simulation::{Fault, FaultKind, Radio, Simulation};
+pub(crate) use road::{CarSpec, Feed, Roadway};
+pub(crate) use simulation::{Fault, FaultKind, Radio, Simulation};
 
-/// What is wrong with a mission, or with its map.
-pub type Error = crate::world::FileError;
+// A mission says what the planner is asked, in the planner's own terms.
+pub(crate) use crate::planning::{AT_GOAL, Event, Meeting, Robot as RobotSpec, Rule};
+use crate::world::FileError as Error;

@@ -7,46 +7,43 @@ use crate::world::road::{Recording, Road};
 
 /// A road and its traffic.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Roadway {
+pub(crate) struct Roadway {
     /// The lanes.
-    pub road: Arc<Road>,
+    pub(crate) road: Arc<Road>,
     /// One for each of the mission's robots, in their order.
-    pub cars: Vec<CarSpec>,
+    pub(crate) cars: Vec<CarSpec>,
     /// The `traffic` section.
-    pub feeds: Vec<Feed>,
+    pub(crate) feeds: Vec<Feed>,
     /// The vehicles of a CommonRoad file.
-    pub recordings: Vec<Recording>,
+    pub(crate) recordings: Vec<Recording>,
 }
 
 /// What a car has that another robot has not.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct CarSpec {
+pub(crate) struct CarSpec {
     /// The lane that it starts in.
-    pub lane: usize,
+    pub(crate) lane: usize,
     /// Its speed at time 0.
-    pub start_speed: f64,
+    pub(crate) start_speed: f64,
     /// The speed that it wishes to keep.
-    pub speed: f64,
+    pub(crate) speed: f64,
     /// If not, it has no radio and follows the Intelligent Driver Model.
-    pub cooperative: bool,
+    pub(crate) cooperative: bool,
 }
 
 /// Cars that enter a lane at its start, at random moments, for as long as the run lasts.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Feed {
+pub(crate) struct Feed {
     /// The lane.
-    pub lane: usize,
+    pub(crate) lane: usize,
     /// The mean rate. Cars that find no room wait their turn.
-    pub cars_per_hour: f64,
+    pub(crate) cars_per_hour: f64,
     /// Their shape and limits.
-    pub body: Body,
+    pub(crate) body: Body,
     /// Their mean wished speed.
-    pub speed: f64,
+    pub(crate) speed: f64,
     /// The most by which a car's wished speed differs from the mean.
-    pub speed_spread: f64,
+    pub(crate) speed_spread: f64,
     /// The share of them that have a radio.
-    pub cooperative: f64,
+    pub(crate) cooperative: f64,
 }

@@ -2,62 +2,70 @@
 
 /// What the built-in simulator does to the fleet.
 #[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Simulation {
+pub(crate) struct Simulation {
     /// The same seed gives the same run.
-    pub seed: u64,
+    pub(crate) seed: u64,
     /// Within this many metres a robot knows the others' position and velocity without radio.
-    pub sensing_range: f64,
+    pub(crate) sensing_range: f64,
     /// The `network` key.
-    pub network: Radio,
+    pub(crate) network: Radio,
     /// The greatest error of a measured position, in metres.
-    pub position_noise: f64,
+    pub(crate) position_noise: f64,
     /// Seconds from a command to its effect on the base.
-    pub actuator_lag: f64,
+    pub(crate) actuator_lag: f64,
     /// The most seconds by which two robots' clocks differ.
-    pub clock_skew: f64,
+    pub(crate) clock_skew: f64,
     /// What goes wrong, and when.
-    pub faults: Vec<Fault>,
+    pub(crate) faults: Vec<Fault>,
 }
 
 /// How messages fare.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Radio {
+pub(crate) struct Radio {
     /// The probability that one receiver misses one message.
-    pub loss: f64,
+    pub(crate) loss: f64,
     /// The mean length in seconds of a link's outages; at 0 each message is lost on its own.
-    pub burst: f64,
+    pub(crate) burst: f64,
     /// The least seconds that a message takes.
-    pub delay: f64,
+    pub(crate) delay: f64,
     /// The most seconds that it takes on top.
-    pub jitter: f64,
+    pub(crate) jitter: f64,
     /// The probability that a message arrives twice.
-    pub duplicates: f64,
+    pub(crate) duplicates: f64,
     /// Metres beyond which nothing arrives; `None` reaches everywhere.
-    pub range: Option<f64>,
+    pub(crate) range: Option<f64>,
     /// Whether the radio is this bad while the fleet plans and commits too, and not only from time 0.
-    pub while_planning: bool,
+    pub(crate) while_planning: bool,
 }
 
 /// Something that goes wrong for a while.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Fault {
+pub(crate) struct Fault {
     /// What happens.
-    pub kind: FaultKind,
+    pub(crate) kind: FaultKind,
     /// To whom; empty for a blackout.
-    pub robots: Vec<usize>,
+    pub(crate) robots: Vec<usize>,
     /// When it starts.
-    pub from: f64,
+    pub(crate) from: f64,
     /// When it ends; infinite if never.
-    pub until: f64,
+    pub(crate) until: f64,
+}
+
+impl Fault {
+    /// Cuts one robot off from all others, for good.
+    pub(crate) fn radio_cut(robot: usize) -> Self {
+        Self { kind: FaultKind::Partition, robots: vec![robot], from: 0.0, until: f64::INFINITY }
+    }
+
+    /// Whether it holds at `time`, which as a sum of ticks may fall just short of a round number.
+    pub(crate) fn is_on(&self, time: f64) -> bool {
+        (self.from..self.until).contains(&(time + 1e-9))
+    }
 }
 
 /// The kinds of [`Fault`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum FaultKind {
+pub(crate) enum FaultKind {
     /// No message arrives.
     Blackout,
     /// No message passes between these robots and the rest.

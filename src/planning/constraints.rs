@@ -20,11 +20,11 @@ pub(super) enum Constraint {
 }
 
 impl Constraint {
-    pub fn contact(a: usize, b: usize) -> Self {
+    pub(super) fn contact(a: usize, b: usize) -> Self {
         Self::Contact([a.min(b), a.max(b)])
     }
 
-    pub fn robots(self, context: &Context) -> [usize; 2] {
+    pub(super) fn robots(self, context: &Context) -> [usize; 2] {
         match self {
             Self::Link(link) => context.links[link].robots,
             Self::Contact(robots) => robots,
@@ -43,9 +43,9 @@ pub(super) struct Weights {
 
 impl Weights {
     /// Weights at which nothing may be broken.
-    pub const HARD: Self = Self { of_links: f64::INFINITY, of_contacts: f64::INFINITY, own: BTreeMap::new() };
+    pub(super) const HARD: Self = Self { of_links: f64::INFINITY, of_contacts: f64::INFINITY, own: BTreeMap::new() };
 
-    pub fn of(&self, constraint: Constraint) -> f64 {
+    pub(super) fn of(&self, constraint: Constraint) -> f64 {
         let usual = if matches!(constraint, Constraint::Link(_)) { self.of_links } else { self.of_contacts };
         self.own.get(&constraint).copied().unwrap_or(usual)
     }
@@ -75,7 +75,7 @@ pub(super) struct Spacing {
 }
 
 impl Spacing {
-    pub fn new(context: &Context, draft: &Draft, a: usize, b: usize) -> Self {
+    pub(super) fn new(context: &Context, draft: &Draft, a: usize, b: usize) -> Self {
         let shared =
             context.links_of[a].iter().map(|&link| &context.links[link]).filter(|link| link.partner_of(a) == b);
         let gap = shared.map(|link| link.gap.max(0.0)).fold(context.margins.gap, f64::min);
@@ -90,7 +90,7 @@ impl Spacing {
     }
 
     /// Whether the two come too close while the first makes the move `a` and the second the move `b`.
-    pub fn is_broken(&self, a: [Point; 2], b: [Point; 2]) -> bool {
+    pub(super) fn is_broken(&self, a: [Point; 2], b: [Point; 2]) -> bool {
         let closest = closest_squared(a[0] - b[0], a[1] - b[1]);
         let near = |ends: [Point; 2], place: Point| ends.iter().any(|end| (end - place).norm() < self.distance / 2.0);
         let excused =
@@ -101,17 +101,17 @@ impl Spacing {
 
 impl Link {
     /// The cells by which robots at `a` and `b` miss this link. Any miss counts at least one.
-    pub fn miss(&self, context: &Context, a: Point, b: Point) -> f64 {
+    pub(super) fn miss(&self, context: &Context, a: Point, b: Point) -> f64 {
         let beyond = (a - b).norm() - self.within - 1e-9;
         if beyond > 0.0 { 1.0 + beyond / context.cell } else { f64::from(!self.in_sight(context, a, b)) }
     }
 
-    pub fn in_sight(&self, context: &Context, a: Point, b: Point) -> bool {
+    pub(super) fn in_sight(&self, context: &Context, a: Point, b: Point) -> bool {
         self.sight.is_none_or(|needed| (context.sight)(a, b, needed) >= needed - 1e-9)
     }
 
     /// Whether a wall comes between robots that are in sight before and after the moves `a` and `b`.
-    pub fn loses_sight(&self, context: &Context, a: [Point; 2], b: [Point; 2]) -> bool {
+    pub(super) fn loses_sight(&self, context: &Context, a: [Point; 2], b: [Point; 2]) -> bool {
         self.sight.is_some_and(|needed| is_hidden_on_the_way(context, a, b, needed / 2.0, 6))
     }
 }

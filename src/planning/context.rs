@@ -4,62 +4,9 @@ use std::fmt;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
 use super::grid::{Cost, Distances, Graph, Grid, Node, Point};
+use super::margins::{Band, LEVELS, Margins};
 use super::search::Islands;
-use super::{AT_GOAL, Meeting, NoPlan, Problem};
-
-/// How many times the margins are cut, and a derived grid refined, before the planner gives up.
-pub(super) const LEVELS: u8 = 3;
-
-/// What a plan keeps in hand for the errors of the robots that follow it.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Margins {
-    /// Metres between two bodies.
-    pub gap: f64,
-    /// Metres between a body and a wall.
-    pub wall: f64,
-    /// Metres by which each robot may be off its path in a meeting.
-    pub tracking: f64,
-    /// Seconds at each end of a meeting.
-    pub meeting: f64,
-    /// Seconds on rules and deadlines.
-    pub timing: f64,
-    /// Seconds by which a robot should be early for a meeting.
-    pub lead: f64,
-}
-
-/// The distances that two robots keep in a meeting.
-pub(super) struct Band {
-    pub gap: f64,
-    pub within: f64,
-}
-
-impl Margins {
-    pub fn new(problem: &Problem, level: u8) -> Self {
-        if problem.slack == 0.0 {
-            return Self::default();
-        }
-        let share = [1.0, 0.5, 0.0][usize::from(level.min(2))];
-        let gap = 0.04 + 0.16 * share;
-        Self { gap, wall: 0.1, tracking: 0.1 * share, meeting: 0.5 * share, timing: share, lead: 12.0 * share }
-    }
-
-    /// Metres from its start or goal at which a robot is surely away from it.
-    pub fn home(&self) -> f64 {
-        AT_GOAL + 2e-3 + 2.0 * self.tracking
-    }
-
-    /// The margins shrink together where `within` leaves no room for them all.
-    pub fn of_meeting(&self, problem: &Problem, meeting: &Meeting) -> Band {
-        let mut radii: Vec<f64> = meeting.robots.iter().map(|&robot| problem.robots[robot].body.radius).collect();
-        radii.sort_by(|a, b| b.total_cmp(a));
-        // The diameter of the tightest cluster of so many discs, roughly, in gaps between neighbours.
-        let spread = if radii.len() == 2 { 1.0 } else { (radii.len() as f64).sqrt() * 0.85 };
-        let room = meeting.within - (radii[0] + radii[1]) * spread;
-        let wanted = self.gap * spread + 2.0 * self.tracking;
-        let share = if wanted > 0.0 { (0.75 * room / wanted).clamp(0.0, 1.0) } else { 0.0 };
-        Band { gap: self.gap * share, within: meeting.within - 2.0 * self.tracking * share }
-    }
-}
+use super::{NoPlan, Problem};
 
 /// One robot on its graph.
 pub(super) struct Errand {
@@ -71,16 +18,16 @@ pub(super) struct Errand {
 }
 
 impl Errand {
-    pub fn past_start(&self) -> &Distances {
+    pub(super) fn past_start(&self) -> &Distances {
         self.distances[0].get_or_init(|| self.graph.distances(self.start))
     }
 
-    pub fn to_goal(&self) -> &Distances {
+    pub(super) fn to_goal(&self) -> &Distances {
         self.distances[1].get_or_init(|| self.graph.distances(self.goal))
     }
 
     /// The cost of its shortest path.
-    pub fn shortest(&self) -> Cost {
+    pub(super) fn shortest(&self) -> Cost {
         self.past_start().costs[self.goal as usize]
     }
 }
@@ -100,11 +47,11 @@ pub(super) struct Link {
 
 impl Link {
     /// About how many places one robot has to choose from, given the other's.
-    pub fn choices(&self, context: &Context) -> f64 {
+    pub(super) fn choices(&self, context: &Context) -> f64 {
         std::f64::consts::PI * (self.within / context.cell).powi(2)
     }
 
-    pub fn partner_of(&self, robot: usize) -> usize {
+    pub(super) fn partner_of(&self, robot: usize) -> usize {
         self.robots[usize::from(self.robots[0] == robot)]
     }
 }
@@ -116,7 +63,7 @@ pub(super) struct Surcharge {
 }
 
 impl Surcharge {
-    pub fn on(self, cost: u32) -> Cost {
+    pub(super) fn on(self, cost: u32) -> Cost {
         Cost::from(cost) + (Cost::from(cost) >> self.shift) + 1
     }
 }
@@ -145,7 +92,7 @@ pub(super) struct Context {
 
 impl Context {
     /// The context of a checked problem. Planners that share the problem share this too.
-    pub fn shared(problem: &Arc<Problem>, level: u8) -> Result<Arc<Self>, NoPlan> {
+    pub(super) fn shared(problem: &Arc<Problem>, level: u8) -> Result<Arc<Self>, NoPlan> {
         let mut slot = problem.contexts.0[usize::from(level)].lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(context) = slot.upgrade() {
             return Ok(context);
@@ -160,7 +107,7 @@ impl Context {
         Ok(context)
     }
 
-    pub fn new(problem: Arc<Problem>, level: u8, grid: Grid, sight: Sight) -> Self {
+    pub(super) fn new(problem: Arc<Problem>, level: u8, grid: Grid, sight: Sight) -> Self {
         let (margins, Grid { cell, step, robots }) = (Margins::new(&problem, level), grid);
         let errand = |((graph, [start, goal]), robot): ((_, [Node; 2]), &super::Robot)| Errand {
             graph,
@@ -218,33 +165,33 @@ impl Context {
     }
 
     /// The obstacles that are large enough to tell homotopy classes apart.
-    pub fn islands(&self) -> &Islands {
+    pub(super) fn islands(&self) -> &Islands {
         self.islands.get_or_init(|| Islands::of(self.problem.map.as_deref(), self.cell))
     }
 
-    pub fn is_last(&self) -> bool {
+    pub(super) fn is_last(&self) -> bool {
         self.level + 1 == LEVELS
     }
 
-    pub fn surcharge(&self) -> Surcharge {
+    pub(super) fn surcharge(&self) -> Surcharge {
         Surcharge { shift: if self.problem.slack > 0.0 { 2 } else { 32 } }
     }
 
-    pub fn point(&self, robot: usize, node: Node) -> Point {
+    pub(super) fn point(&self, robot: usize, node: Node) -> Point {
         self.errands[robot].graph.point(node)
     }
 
     /// The last step that is not after `seconds`.
-    pub fn step_before(&self, seconds: f64) -> u32 {
+    pub(super) fn step_before(&self, seconds: f64) -> u32 {
         ((seconds / self.step + 1e-9) as u32).min(self.steps)
     }
 
     /// The first step that is not before `seconds`, or the last of all.
-    pub fn step_after(&self, seconds: f64) -> u32 {
+    pub(super) fn step_after(&self, seconds: f64) -> u32 {
         ((seconds / self.step - 1e-9).ceil() as u32).min(self.steps)
     }
 
-    pub fn seconds(&self, steps: u32) -> f64 {
+    pub(super) fn seconds(&self, steps: u32) -> f64 {
         f64::from(steps) * self.step
     }
 }

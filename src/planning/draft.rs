@@ -14,41 +14,41 @@ use super::timetable::Timetable;
 pub(super) struct Track(Arc<[Node]>);
 
 impl Track {
-    pub fn new(mut nodes: Vec<Node>) -> Self {
+    pub(super) fn new(mut nodes: Vec<Node>) -> Self {
         while matches!(nodes[..], [.., a, b] if a == b) {
             nodes.pop();
         }
         Self(nodes.into())
     }
 
-    pub fn nodes(&self) -> &[Node] {
+    pub(super) fn nodes(&self) -> &[Node] {
         &self.0
     }
 
-    pub fn is_empty(&self) -> bool {
+    pub(super) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
     /// The step from which it rests.
-    pub fn end(&self) -> u32 {
+    pub(super) fn end(&self) -> u32 {
         self.0.len().saturating_sub(1) as u32
     }
 
-    pub fn at(&self, step: u32) -> Node {
+    pub(super) fn at(&self, step: u32) -> Node {
         self.0[step.min(self.end()) as usize]
     }
 
-    pub fn cost(&self, graph: &Graph) -> Cost {
+    pub(super) fn cost(&self, graph: &Graph) -> Cost {
         self.0.windows(2).filter_map(|step| graph.step_cost(step[0], step[1])).sum()
     }
 
     /// Metres.
-    pub fn length(&self, graph: &Graph) -> f64 {
+    pub(super) fn length(&self, graph: &Graph) -> f64 {
         self.0.windows(2).map(|step| (graph.point(step[0]) - graph.point(step[1])).norm()).sum()
     }
 
     /// Whether it takes `robot` from its start to its goal by moves of its graph, within the horizon.
-    pub fn is_walk(&self, context: &Context, robot: usize) -> bool {
+    pub(super) fn is_walk(&self, context: &Context, robot: usize) -> bool {
         let errand = &context.errands[robot];
         (self.0.first(), self.0.last()) == (Some(&errand.start), Some(&errand.goal))
             && self.end() <= context.steps
@@ -66,17 +66,17 @@ pub(super) struct Draft {
 }
 
 impl Draft {
-    pub fn point(&self, context: &Context, robot: usize, step: u32) -> Point {
+    pub(super) fn point(&self, context: &Context, robot: usize, step: u32) -> Point {
         context.point(robot, self.tracks[robot].at(step))
     }
 
     /// What the searches minimise: length, and more for scraping along walls.
-    pub fn cost(&self, context: &Context) -> Cost {
+    pub(super) fn cost(&self, context: &Context) -> Cost {
         self.tracks.iter().zip(&context.errands).map(|(track, errand)| track.cost(&errand.graph)).sum()
     }
 
     /// Metres, of all tracks together.
-    pub fn length(&self, context: &Context) -> f64 {
+    pub(super) fn length(&self, context: &Context) -> f64 {
         self.tracks.iter().zip(&context.errands).map(|(track, errand)| track.length(&errand.graph)).sum()
     }
 }
@@ -86,7 +86,7 @@ impl Draft {
 pub(super) struct Work(pub u64);
 
 impl Work {
-    pub fn add(&mut self, units: usize) {
+    pub(super) fn add(&mut self, units: usize) {
         self.0 = self.0.saturating_add(units as u64);
     }
 }

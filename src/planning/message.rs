@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::context::{Context, LEVELS};
+use super::context::Context;
 use super::draft::{Draft, Track};
+use super::margins::LEVELS;
 use super::timetable::Timetable;
 use super::turns::{Board, Ledger, Stage};
 use super::{Problem, Turn, Waypoint};

@@ -3,6 +3,22 @@
 //! The method is that of Bhattacharya, Kumar and Likhachev, "Distributed Optimization with Pairwise Constraints and
 //! its Application to Multi-robot Path Planning": robots take turns to plan alone in X-Y-time, while the penalties
 //! on the constraints between them rise. The loop starts from an exact placement of the meetings.
+//!
+//! ```
+//! use flockstep::planning::{Meeting, Problem, Robot, plan};
+//! use flockstep::world::{Body, Pose, Vec2};
+//!
+//! let (mut problem, body) = (Problem::new(None, 60.0), Body::omni(0.2, 1.0, 2.0));
+//! problem.robots.push(Robot::new("ada", body, Pose::new(0.0, 0.0, 0.0), Vec2::new(10.0, 0.0)));
+//! problem.robots.push(Robot::new("bob", body, Pose::new(0.0, 6.0, 0.0), Vec2::new(10.0, 6.0)));
+//! problem.meetings.push(Meeting::new("handover", vec![0, 1], 1.0, 20.0, 25.0));
+//!
+//! let plan = plan(problem)?;
+//! assert!((plan.position(0, 22.0) - plan.position(1, 22.0)).norm() <= 1.0);
+//! # Ok::<(), flockstep::planning::NoPlan>(())
+//! ```
+//!
+//! [`plan`] runs a [`Planner`] for each robot in one process, and [`improve`] spends time on a better plan.
 
 mod agent;
 mod ascent;
@@ -13,6 +29,7 @@ pub mod continuous;
 mod draft;
 mod grid;
 pub mod improve;
+mod margins;
 mod message;
 mod moves;
 mod opening;

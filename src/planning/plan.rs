@@ -6,6 +6,7 @@ use crate::world::Vec2;
 
 /// A place and when to be there.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[expect(clippy::exhaustive_structs, reason = "it is a point of X-Y-time")]
 pub struct Waypoint {
     /// Seconds from time 0.
     pub time: f64,
@@ -45,17 +46,25 @@ pub struct Turn {
 }
 
 impl Plan {
+    /// A plan from elsewhere, for [`validate`](super::validate) to judge. It claims no lower bound.
+    pub fn new(paths: Vec<Vec<Waypoint>>, meetings: Vec<[f64; 2]>) -> Self {
+        Self { paths, meetings, lower_bound: 0.0, history: Vec::new() }
+    }
+
     /// Metres, of all paths together.
     pub fn length(&self) -> f64 {
-        self.paths.iter().flat_map(|path| path.windows(2)).map(|leg| (leg[1].position - leg[0].position).norm()).sum()
+        self.paths.iter().map(|path| length_of(path)).sum()
     }
 
     /// The share by which this plan is at most longer than the best possible.
     pub fn gap(&self) -> f64 {
-        if self.lower_bound > 0.0 { (self.length() / self.lower_bound - 1.0).max(0.0) } else { 0.0 }
+        gap(self.length(), self.lower_bound)
     }
 
     /// Where `robot` is at `time`.
+    ///
+    /// # Panics
+    /// If the plan has no such robot.
     pub fn position(&self, robot: usize, time: f64) -> Vec2 {
         position_at(&self.paths[robot], time)
     }
@@ -69,4 +78,14 @@ pub(crate) fn position_at(path: &[Waypoint], time: f64) -> Vec2 {
         (Some(only), None) | (None, Some(&only)) => only.position,
         (None, None) => Vec2::zeros(),
     }
+}
+
+/// Metres along `path`.
+pub(super) fn length_of(path: &[Waypoint]) -> f64 {
+    path.windows(2).map(|leg| (leg[1].position - leg[0].position).norm()).sum()
+}
+
+/// The share by which `length` is above `lower_bound`.
+pub(super) fn gap(length: f64, lower_bound: f64) -> f64 {
+    if lower_bound > 0.0 { (length / lower_bound - 1.0).max(0.0) } else { 0.0 }
 }

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use super::context::Contexts;
 use crate::world::{Body, Map, Pose, Vec2};
 
@@ -62,15 +60,8 @@ impl Problem {
         self.robots[robot].arrive_by.min(self.horizon)
     }
 
-    /// The event as a mission file spells it.
     pub(super) fn name_of(&self, event: Event) -> String {
-        match event {
-            Event::Origin => "time 0".into(),
-            Event::Depart(robot) => format!("{}.depart", self.robots[robot].name),
-            Event::Arrive(robot) => format!("{}.arrive", self.robots[robot].name),
-            Event::MeetingStart(meeting) => format!("{}.start", self.meetings[meeting].name),
-            Event::MeetingEnd(meeting) => format!("{}.end", self.meetings[meeting].name),
-        }
+        event.name(&self.robots, |meeting| &self.meetings[meeting])
     }
 }
 
@@ -124,10 +115,19 @@ impl Meeting {
     pub fn new(name: impl Into<String>, robots: Vec<usize>, within: f64, from: f64, until: f64) -> Self {
         Self { name: name.into(), robots, within, from, until, duration: until - from, line_of_sight: false }
     }
+
+    /// Whether robots at these `places` are near enough to each other, and in sight if that is asked for.
+    pub(crate) fn is_held_at(&self, map: Option<&Map>, places: impl Iterator<Item = Vec2> + Clone) -> bool {
+        let map = map.filter(|_| self.line_of_sight);
+        let meet = |a: Vec2, b: Vec2| {
+            (a - b).norm() <= self.within + 1e-6 && map.is_none_or(|map| map.segment_clearance(a, b, 1e-3) > 0.0)
+        };
+        places.clone().enumerate().all(|(nth, a)| places.clone().take(nth).all(|b| meet(a, b)))
+    }
 }
 
 /// A moment that a rule can name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Event {
     /// Time 0.
@@ -140,6 +140,30 @@ pub enum Event {
     MeetingStart(usize),
     /// This meeting ends.
     MeetingEnd(usize),
+}
+
+impl Event {
+    /// As a mission file spells it.
+    pub(crate) fn name<'a>(self, robots: &[Robot], meeting: impl FnOnce(usize) -> &'a Meeting) -> String {
+        match self {
+            Self::Origin => "time 0".into(),
+            Self::Depart(robot) => format!("{}.depart", robots[robot].name),
+            Self::Arrive(robot) => format!("{}.arrive", robots[robot].name),
+            Self::MeetingStart(index) => format!("{}.start", meeting(index).name),
+            Self::MeetingEnd(index) => format!("{}.end", meeting(index).name),
+        }
+    }
+
+    /// Its place among all events of a fleet of so many `robots`: time 0, two for each robot, two for each meeting.
+    pub(crate) fn index(self, robots: usize) -> usize {
+        match self {
+            Self::Origin => 0,
+            Self::Depart(robot) => 1 + 2 * robot,
+            Self::Arrive(robot) => 2 + 2 * robot,
+            Self::MeetingStart(meeting) => 1 + 2 * (robots + meeting),
+            Self::MeetingEnd(meeting) => 2 + 2 * (robots + meeting),
+        }
+    }
 }
 
 /// `then` comes between `min` and `max` seconds after `first`.

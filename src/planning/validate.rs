@@ -78,7 +78,7 @@ pub(super) struct Judge<'a> {
 }
 
 impl Judge<'_> {
-    pub fn judge(&self) -> Result<(), Flaw> {
+    pub(super) fn judge(&self) -> Result<(), Flaw> {
         for robot in 0..self.paths.len() {
             self.alone(robot)?;
             (0..robot).try_for_each(|other| self.apart(other, robot))?;

@@ -6,17 +6,9 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
-/// Every file that a command may write. Those of an earlier command go, so that a folder never mixes two runs.
-const RESULTS: [&str; 7] =
-    ["plan.json", "schedule.json", "trace.csv", "summary.json", "report.html", "run.mcap", "qp.jsonl"];
-
-/// Why results could not be written.
-#[derive(Debug, thiserror::Error)]
-#[error("cannot write to {}: {source}; earlier results there are untouched", folder.display())]
-pub(crate) struct WriteError {
-    pub(crate) folder: PathBuf,
-    pub(crate) source: io::Error,
-}
+/// Every file that a run or a plan may leave.
+pub(crate) const RESULTS: &[&str] =
+    &["plan.json", "schedule.json", "trace.csv", "summary.json", "report.html", "run.mcap", "qp.jsonl"];
 
 /// Files are written to a hidden folder inside the real one, and moved out once all are complete. Dropping it
 /// unpublished leaves no trace.
@@ -47,12 +39,13 @@ impl Folder {
         file.flush()
     }
 
-    pub(crate) fn publish(self) -> io::Result<()> {
+    /// Puts the files of these `names` in place. Older ones that have no successor go, so that two runs never mix.
+    pub(crate) fn publish(self, names: &[&str]) -> io::Result<()> {
         // A folder in a result's place would stop the move half way.
-        if let Some(name) = RESULTS.iter().find(|name| self.path.join(name).is_dir()) {
+        if let Some(name) = names.iter().find(|name| self.path.join(name).is_dir()) {
             return Err(io::Error::other(format!("{name} is a folder")));
         }
-        for name in RESULTS {
+        for name in names {
             let (new, old) = (self.staging.path().join(name), self.path.join(name));
             if new.exists() {
                 std::fs::rename(new, old)?;
@@ -87,7 +80,7 @@ mod tests {
 
         let folder = Folder::open(out.path()).unwrap();
         folder.write("plan.json", "new").unwrap();
-        folder.publish().unwrap();
+        folder.publish(RESULTS).unwrap();
         assert_eq!(listing(out.path()), ["notes.txt", "plan.json"]);
         assert_eq!(std::fs::read_to_string(out.path().join("plan.json")).unwrap(), "new");
     }

@@ -1,12 +1,18 @@
 //! One tick of a run, as the recorders see it.
 
-use crate::robot::drive::TickReport;
+use crate::robot::drive::{RobotId, TickReport};
 use crate::world::{Body, State};
 
 pub(crate) struct Frame<'a> {
     pub(crate) time: f64,
     /// The robots that are there now, in the order of their numbers.
     pub(crate) robots: Vec<Snapshot<'a>>,
+}
+
+impl Frame<'_> {
+    pub(crate) fn robot(&self, id: RobotId) -> Option<&Snapshot<'_>> {
+        self.robots.binary_search_by_key(&(id as usize), |robot| robot.id).ok().map(|place| &self.robots[place])
+    }
 }
 
 pub(crate) struct Snapshot<'a> {

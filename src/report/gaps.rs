@@ -24,8 +24,7 @@ pub(crate) struct LeastGaps {
 }
 
 impl LeastGaps {
-    /// Returns this tick's least gap between two robots.
-    pub(crate) fn watch(&mut self, mission: &Mission, time: f64, states: &[State]) -> Option<f64> {
+    pub(crate) fn watch(&mut self, mission: &Mission, time: f64, states: &[State]) {
         let note = |least: &mut Option<Gap>, metres: f64, robots: &[usize]| {
             if least.as_ref().is_none_or(|gap| metres < gap.metres) {
                 let robots = robots.iter().map(|&robot| mission.robots[robot].name.clone()).collect();
@@ -38,9 +37,9 @@ impl LeastGaps {
             }
         }
         let circle = |robot: usize| (states[robot].position, mission.robots[robot].body.radius);
-        let (metres, pair) = closest_pair(states.len(), circle, |_, between_circles| between_circles)?;
-        note(&mut self.between_robots, metres, &pair);
-        Some(metres)
+        if let Some((metres, pair)) = closest_pair(states.len(), circle, |_, between_circles| between_circles) {
+            note(&mut self.between_robots, metres, &pair);
+        }
     }
 
     pub(crate) fn promises(&self) -> impl Iterator<Item = Promise> {

@@ -3,25 +3,25 @@
 use super::gaps::Gap;
 use super::{Entry, Frame, Promise, Snapshot, Summary};
 use crate::mission::Mission;
-use crate::safety::car::size;
-use crate::sim::highway::{Contacts, Figures, Highway, Incident};
+use crate::sim::{Contacts, Figures, Highway, Incident};
+use crate::world::footprint::size;
 
 /// A corner may overhang the road's edge by this share of a car's width.
 const SHOULDER: f64 = 0.25;
 
 pub(crate) fn frame(highway: &Highway) -> Frame<'_> {
-    let snapshots = highway.traffic().vehicles().iter().map(|vehicle| Snapshot {
+    let snapshots = highway.vehicles().iter().map(|vehicle| Snapshot {
         id: vehicle.id as usize,
         name: &vehicle.name,
         body: vehicle.body(),
         state: *vehicle.state(),
         tick: highway.last_tick(vehicle.id),
     });
-    Frame { time: highway.traffic().time(), robots: snapshots.collect() }
+    Frame { time: highway.time(), robots: snapshots.collect() }
 }
 
 pub(crate) fn summary(mission: &Mission, highway: &Highway) -> Summary {
-    let (figures, time) = (highway.figures(), highway.traffic().time());
+    let (figures, time) = (highway.figures(), highway.time());
     let promises =
         [Some(no_contact(figures, time)), Some(on_the_road(mission, figures, time)), to_the_end(mission, highway)];
     let mut summary = Summary::new(promises.into_iter().flatten().collect(), time);

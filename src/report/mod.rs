@@ -1,5 +1,6 @@
 //! What a run leaves behind: plan, schedule, trace, summary, page, ROS bag and recorded safety problems.
 
+pub(crate) mod floor;
 mod folder;
 mod frame;
 mod gaps;
@@ -7,6 +8,7 @@ pub(crate) mod highway;
 pub(crate) mod live;
 mod mcap;
 mod page;
+mod plan_file;
 mod plans;
 mod promises;
 mod qp;
@@ -15,9 +17,10 @@ pub(crate) mod scene;
 mod summary;
 mod trace;
 
-pub(crate) use folder::{Folder, WriteError};
+pub(crate) use folder::{Folder, RESULTS};
 pub(crate) use frame::{Frame, Snapshot};
+pub(crate) use plan_file::PlanFile;
 pub(crate) use plans::FleetPlan;
 pub(crate) use promises::Promise;
 pub(crate) use recorder::Recorder;
-pub(crate) use summary::{Entry, Messages, Summary, Tally, Timings};
+pub(crate) use summary::{Entry, Summary, Tally, Timings};

@@ -3,16 +3,12 @@
 use std::io;
 
 use serde::Serialize;
-use serde_json::json;
 
-use super::Folder;
+use super::{Folder, PlanFile};
 use crate::mission::Mission;
 use crate::planning::improve::Score;
 use crate::robot::Agreement;
 use crate::timing::{Schedule, Window};
-
-/// The version of `plan.json`'s format.
-const VERSION: u32 = 1;
 
 pub(crate) struct FleetPlan {
     /// Any robot's: the paths and the network are the same in all.
@@ -72,27 +68,7 @@ impl FleetPlan {
     }
 
     pub(crate) fn write(&self, mission: &Mission, folder: &Folder) -> io::Result<()> {
-        let robots = mission.robots.iter().enumerate().map(|(robot, spec)| {
-            let path = self.agreement.path(robot).unwrap_or_default().iter();
-            let path: Vec<_> = path.map(|point| [point.time, point.position.x, point.position.y]).collect();
-            json!({"name": spec.name, "path": path})
-        });
-        let meetings = mission.meetings.iter().enumerate().filter_map(|(meeting, spec)| {
-            self.agreement.meeting(meeting).map(|[start, end]| json!({"name": spec.name, "start": start, "end": end}))
-        });
-        let plan = self.agreement.plan();
-        let text = format!(
-            "{{\"version\": {VERSION}, \"length\": {}, \"lower_bound\": {},\n \"meetings\": {},\n \"robots\": {}}}\n",
-            json!(plan.length()),
-            json!(plan.lower_bound),
-            one_a_line(meetings),
-            one_a_line(robots)
-        );
-        folder.write("plan.json", &text)?;
+        folder.write("plan.json", &PlanFile::of(mission, &self.agreement).to_json())?;
         folder.write("schedule.json", &self.schedule.to_json())
     }
-}
-
-fn one_a_line(values: impl Iterator<Item = serde_json::Value>) -> String {
-    format!("[{}]", values.map(|value| format!("\n  {value}")).collect::<Vec<_>>().join(","))
 }

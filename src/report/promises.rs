@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::mission::{AT_GOAL, Event, Meeting, Mission, TimingRule};
+use crate::mission::{AT_GOAL, Event, Mission, Rule};
 use crate::world::{State, TICK};
 
 /// Events are seen at ticks, so two of them may seem up to this many seconds off.
@@ -56,8 +56,9 @@ impl Witness {
         }
         for (meeting, spans) in mission.meetings.iter().zip(&mut self.together) {
             let is_due = (meeting.from - TICK / 2.0..=meeting.until + TICK / 2.0).contains(&time);
+            let places = meeting.robots.iter().map(|&robot| states[robot].position);
             match spans.last_mut() {
-                _ if !is_due || !are_together(mission, meeting, states) => {}
+                _ if !is_due || !meeting.is_held_at(mission.map.as_deref(), places) => {}
                 Some(span) if span[1] == self.time => span[1] = time,
                 _ => spans.push([time, time]),
             }
@@ -80,6 +81,7 @@ impl Witness {
             as_planned.or(first.map(|span| [span[0], span[0] + duration]))
         };
         match event {
+            Event::Origin => Some(0.0),
             Event::Depart(robot) => self.departed[robot],
             Event::Arrive(robot) => self.arrived[robot],
             Event::MeetingStart(meeting) => held(meeting).map(|span| span[0]),
@@ -145,7 +147,7 @@ impl Witness {
         }
     }
 
-    fn rule(&self, mission: &Mission, rule: &TimingRule, planned: &[Option<[f64; 2]>]) -> Promise {
+    fn rule(&self, mission: &Mission, rule: &Rule, planned: &[Option<[f64; 2]>]) -> Promise {
         let [first, then] = [rule.first, rule.then].map(|event| self.time_of(mission, event, planned));
         let [first_name, then_name] = [rule.first, rule.then].map(|event| mission.event_name(event));
         let span = if rule.max.is_finite() {
@@ -156,6 +158,7 @@ impl Witness {
         // A robot that never leaves does not leave too early.
         let never_leaves = then.is_none() && matches!(rule.then, Event::Depart(_)) && rule.max.is_infinite();
         let involved = |event| match event {
+            Event::Origin => Vec::new(),
             Event::Depart(robot) | Event::Arrive(robot) => vec![robot],
             Event::MeetingStart(meeting) | Event::MeetingEnd(meeting) => mission.meetings[meeting].robots.clone(),
         };
@@ -176,14 +179,4 @@ impl Witness {
 
 fn names(mission: &Mission, robots: &[usize]) -> Vec<String> {
     robots.iter().map(|&robot| mission.robots[robot].name.clone()).collect()
-}
-
-fn are_together(mission: &Mission, meeting: &Meeting, states: &[State]) -> bool {
-    let map = mission.map.as_ref().filter(|_| meeting.line_of_sight);
-    meeting.robots.iter().enumerate().all(|(place, &one)| {
-        meeting.robots[..place].iter().all(|&other| {
-            let (a, b) = (states[one].position, states[other].position);
-            (a - b).norm() <= meeting.within + 1e-6 && map.is_none_or(|map| map.segment_clearance(a, b, 1e-3) > 0.0)
-        })
-    })
 }

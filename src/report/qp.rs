@@ -40,12 +40,11 @@ pub(super) fn write_line(file: &mut impl Write, frame: &Frame, beta: f64) -> io:
         let (nominal, weights, lower, upper) = (cost.nominal, cost.weights, cost.lower, cost.upper);
         line.robots.push(Agent { name, nominal, weights, lower, upper, input: problem.input });
         for row in &problem.rows {
-            let partner = row.neighbour.filter(|_| row.shared).and_then(|id| find(frame, id));
+            let partner = row.partner().and_then(|id| with_problem(frame.robot(id)?));
             let mut terms = BTreeMap::from([(name, row.own)]);
             if let Some((other, theirs)) = partner {
                 // A row that both hold is written once.
-                let is_held = theirs.rows.iter().any(|row| row.shared && row.neighbour == Some(robot.id as RobotId));
-                if is_held && other.id < robot.id {
+                if theirs.shares_a_row_with(robot.id as RobotId) && other.id < robot.id {
                     continue;
                 }
                 terms.insert(other.name, row.theirs);
@@ -59,8 +58,4 @@ pub(super) fn write_line(file: &mut impl Write, frame: &Frame, beta: f64) -> io:
 
 fn with_problem<'a>(robot: &'a Snapshot<'a>) -> Option<(&'a Snapshot<'a>, &'a Problem)> {
     robot.tick.map(|tick| (robot, &tick.problem))
-}
-
-fn find<'a>(frame: &'a Frame, id: RobotId) -> Option<(&'a Snapshot<'a>, &'a Problem)> {
-    with_problem(&frame.robots[frame.robots.binary_search_by_key(&(id as usize), |robot| robot.id).ok()?])
 }

@@ -8,7 +8,7 @@ use super::mcap::{Bag, Level};
 use super::page::Page;
 use super::scene::{Backdrop, Convergence, Measures, Plan};
 use super::trace::Trace;
-use super::{Folder, Frame, Summary, Tally, qp};
+use super::{Folder, Frame, RESULTS, Summary, Tally, qp};
 use crate::mission::Mission;
 
 pub(crate) struct Recorder {
@@ -88,6 +88,6 @@ impl Recorder {
         self.bag.finish()?;
         self.folder.write("report.html", &self.page.finish(&self.backdrop, summary)?)?;
         self.folder.write("summary.json", &(serde_json::to_string_pretty(summary)? + "\n"))?;
-        self.folder.publish()
+        self.folder.publish(RESULTS)
     }
 }

@@ -8,6 +8,7 @@ use super::promises::Witness;
 use super::{FleetPlan, Promise};
 use crate::mission::Mission;
 use crate::robot::Notice;
+use crate::sim::{Figures, Messages};
 use crate::world::State;
 
 /// The version of `summary.json`'s format.
@@ -23,7 +24,7 @@ pub(crate) struct Summary {
     pub(crate) duration: f64,
     pub(crate) least_gaps: LeastGaps,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) road: Option<crate::sim::highway::Figures>,
+    pub(crate) road: Option<Figures>,
     /// The first plan, and each that replaced it.
     pub(crate) plans: Vec<PlanFigures>,
     pub(crate) log: Vec<Entry>,
@@ -37,15 +38,6 @@ pub(crate) struct Entry {
     pub(crate) time: f64,
     pub(crate) robot: String,
     pub(crate) text: String,
-}
-
-/// One message to many receivers is sent once, and delivered or lost many times.
-#[derive(Clone, Copy, Debug, Default, Serialize)]
-pub(crate) struct Messages {
-    pub(crate) sent_to_plan_and_commit: u64,
-    pub(crate) sent_to_drive: u64,
-    pub(crate) delivered: u64,
-    pub(crate) lost: u64,
 }
 
 /// Wall-clock seconds: the only part of a run's output that is not repeatable.
@@ -85,11 +77,10 @@ impl<'a> Tally<'a> {
         Self { mission, witness: Witness::new(mission), gaps: LeastGaps::default(), time: 0.0, log, plans, passed }
     }
 
-    /// Returns this tick's least gap between two robots.
-    pub(crate) fn watch(&mut self, time: f64, states: &[State]) -> Option<f64> {
+    pub(crate) fn watch(&mut self, time: f64, states: &[State]) {
         self.time = time;
         self.witness.watch(self.mission, time, states);
-        self.gaps.watch(self.mission, time, states)
+        self.gaps.watch(self.mission, time, states);
     }
 
     /// Logs a notice, if it is news that a user would want to be told.

@@ -1,5 +1,6 @@
 //! Makes the robots of a mission.
 
+use std::fmt;
 use std::sync::Arc;
 
 use super::drive::{Driver, RobotId, Roster, Settings};
@@ -15,6 +16,12 @@ pub struct Fleet {
     workings: Arc<Workings>,
 }
 
+impl fmt::Debug for Fleet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Fleet").field("robots", &self.mission.robots.len()).finish_non_exhaustive()
+    }
+}
+
 impl Fleet {
     /// The fleet of this mission.
     pub fn new(mission: Arc<Mission>) -> Self {
@@ -22,7 +29,7 @@ impl Fleet {
         Self { mission, roster, workings: Arc::default() }
     }
 
-    /// The mission's robot number `index`, if there is one.
+    /// The mission's robot number `index`, if there is one and it is not a car without radio.
     ///
     /// [`Settings::boot`] must differ each time the robot's program starts: that is how the others learn of a restart.
     pub fn robot(&self, index: usize, settings: Settings) -> Option<Robot> {

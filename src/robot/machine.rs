@@ -1,9 +1,10 @@
 //! The state machine that hosts see: a navigator that has wishes, and a driver that makes them safe.
 
+use std::fmt;
 use std::sync::Arc;
 
 use super::car::{CarPilot, is_gone};
-use super::drive::{Audience, DriveMessage, Driver, RobotId, Settings, Sighting, Wish};
+use super::drive::{Audience, BadSettings, DriveMessage, Driver, RobotId, Settings, Sighting, TickReport, Wish};
 use super::message::{Content, Message};
 use super::navigator::{Agreement, Finished, Job, Navigator, Notice, Phase};
 use crate::mission::AT_GOAL;
@@ -12,7 +13,7 @@ use crate::world::road::Road;
 use crate::world::{Body, Command, Map, State, Vec2};
 
 /// What a robot asks of its host. The robot only adds to it; the host takes things out.
-#[derive(Default)]
+#[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Output {
     /// To be sent.
@@ -58,6 +59,12 @@ pub struct Robot {
     outgoing: Vec<(Audience, DriveMessage)>,
 }
 
+impl fmt::Debug for Robot {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Robot").field("id", &self.id).field("phase", self.phase()).finish_non_exhaustive()
+    }
+}
+
 impl Robot {
     pub(super) fn new(id: RobotId, driver: Driver, errand: Errand) -> Self {
         Self { id, driver, errand, is_paused: false, is_at_goal: false, is_navigator_due: false, outgoing: Vec::new() }
@@ -70,7 +77,7 @@ impl Robot {
 
     /// A car that keeps its lane and its `speed` to the road's end, among any number of others. No two may have the same
     /// `id`.
-    pub fn car(id: RobotId, body: Body, road: Arc<Road>, speed: f64, mut settings: Settings) -> Self {
+    pub(crate) fn car(id: RobotId, body: Body, road: Arc<Road>, speed: f64, mut settings: Settings) -> Self {
         // Nothing comes the other way in a lane, so the worst that can come into sight is a car that stands.
         settings.stranger.get_or_insert(Body { max_speed: 1e-3, ..body });
         let pilot = Box::new(CarPilot::new(body, Arc::clone(&road)));
@@ -87,7 +94,7 @@ impl Robot {
     }
 
     /// A tick for planning and committing alone, for a host that keeps the base still until time 0.
-    pub fn prepare(&mut self, now: f64, own: &State, out: &mut Output) {
+    pub(crate) fn prepare(&mut self, now: f64, own: &State, out: &mut Output) {
         if let Errand::Mission(_) = self.errand {
             self.wish(now, own);
             self.advance(now, out);
@@ -96,10 +103,10 @@ impl Robot {
 
     /// Takes a message from another robot.
     pub fn receive(&mut self, now: f64, message: &Message) {
-        match (&message.content, &mut self.errand) {
-            (Content::Drive(content), _) => self.driver.receive(now, message.sender, content),
+        match (&message.0.content, &mut self.errand) {
+            (Content::Drive(content), _) => self.driver.receive(now, message.sender(), content),
             (Content::Mission(packet), Errand::Mission(navigator)) => {
-                navigator.receive(now, message.sender as usize, packet);
+                navigator.receive(now, message.sender() as usize, packet);
                 self.is_navigator_due = true;
             }
             (Content::Mission(_), _) => {}
@@ -118,14 +125,14 @@ impl Robot {
     pub fn advance(&mut self, now: f64, out: &mut Output) {
         let sender = self.id;
         out.command = self.driver.advance(now, &mut self.outgoing).or(out.command);
-        let wrap = |(audience, content)| (audience, Message { sender, content: Content::Drive(content) });
+        let wrap = |(audience, content)| (audience, Message::new(sender, Content::Drive(content)));
         out.messages.extend(self.outgoing.drain(..).map(wrap));
         if let Errand::Mission(navigator) = &mut self.errand
             && std::mem::take(&mut self.is_navigator_due)
         {
             let job = navigator.advance(now, |packet| {
                 let audience = Audience::Some(packet.receivers());
-                out.messages.push((audience, Message { sender, content: Content::Mission(Box::new(packet)) }));
+                out.messages.push((audience, Message::new(sender, Content::Mission(Box::new(packet)))));
             });
             out.job = job.or(out.job.take());
             out.notices.append(&mut navigator.notices);
@@ -202,18 +209,42 @@ impl Robot {
         }
     }
 
+    /// Replaces the obstacles that the map does not show, such as a laser's points, in the map's frame.
+    pub fn set_obstacles(&mut self, points: &[Vec2]) {
+        self.driver.set_obstacles(points);
+    }
+
+    /// Replaces the map that a filter keeps clear of, from the next tick on. A robot with a mission keeps the mission's.
+    pub fn set_map(&mut self, map: Option<Arc<Map>>) {
+        if let Errand::Filter(_) = self.errand {
+            self.driver.set_map(map);
+        }
+    }
+
+    /// Changes the settings, but for [`Settings::boot`].
+    ///
+    /// # Errors
+    /// If they make no sense, or change how unheard robots are accounted for. The old ones then stay.
+    pub fn set_settings(&mut self, settings: Settings) -> Result<(), BadSettings> {
+        self.driver.set_settings(settings)
+    }
+
+    /// What the robot did in its last finished tick, and why.
+    pub fn last_tick(&self) -> &TickReport {
+        self.driver.last_tick()
+    }
+
     /// The plan and the windows that the robot is driving by.
     pub(crate) fn agreement(&self) -> Option<&Agreement> {
         if let Errand::Mission(navigator) = &self.errand { navigator.agreement() } else { None }
     }
 
     /// The half of the robot that runs the 50 ms loop.
-    pub fn driver(&self) -> &Driver {
+    pub(crate) fn driver(&self) -> &Driver {
         &self.driver
     }
 
-    /// The same, to hand it obstacles or settings.
-    pub fn driver_mut(&mut self) -> &mut Driver {
+    pub(crate) fn driver_mut(&mut self) -> &mut Driver {
         &mut self.driver
     }
 

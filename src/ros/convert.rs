@@ -90,11 +90,6 @@ pub(super) fn map_from(grid: &OccupancyGrid) -> Option<Map> {
 }
 
 pub(super) fn grid(map: &Map, header: Header) -> OccupancyGrid {
-    let percent = |cell: &Cell| match cell {
-        Cell::Free => 0,
-        Cell::Occupied => 100,
-        Cell::Unknown => -1,
-    };
     let info = MapMetaData {
         map_load_time: header.stamp.clone(),
         resolution: map.resolution() as f32,
@@ -102,5 +97,5 @@ pub(super) fn grid(map: &Map, header: Header) -> OccupancyGrid {
         height: map.height() as u32,
         origin: pose(map.origin().position, map.origin().yaw),
     };
-    OccupancyGrid { header, info, data: map.cells().iter().map(percent).collect() }
+    OccupancyGrid { header, info, data: map.cells().iter().map(|cell| cell.percent()).collect() }
 }

@@ -1,4 +1,4 @@
-//! The ROS 2 host of the robot, and the nodes around it.
+//! The ROS 2 host of the robot, and the nodes around it. It is public only so that their binaries can call it.
 
 mod clock;
 mod convert;

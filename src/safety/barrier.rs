@@ -4,8 +4,9 @@
 //! best. So it respects limited brakes, and while it is positive the guard has nothing to refuse. An omnidirectional
 //! base's input is its acceleration in the map's frame; a differential drive's is its acceleration and its yaw rate.
 
-use super::guard::{LEAST_GAP, Wall, best_parting, parting_direction, shortest_way};
+use super::guard::{LEAST_GAP, Wall, best_parting, parting_direction};
 use super::reach::{Freedom, Reach};
+use crate::world::geometry::shortest_way;
 use crate::world::motion::braking;
 use crate::world::{Body, TICK, Vec2};
 

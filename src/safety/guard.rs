@@ -6,7 +6,7 @@
 use std::f64::consts::TAU;
 
 use super::reach::Reach;
-use crate::world::geometry::{heading, nearest_on_segment, segment_distance, turned};
+use crate::world::geometry::{heading, nearest_on_segment, segment_distance, shortest_way, turned};
 use crate::world::motion::{advance, braking};
 use crate::world::{Body, Command, State, TICK, Vec2};
 
@@ -37,7 +37,7 @@ pub(crate) struct Sweep {
 }
 
 impl Sweep {
-    pub fn new(body: &Body, state: &State, command: &Command, brake_delay: f64, position_error: f64) -> Self {
+    pub(crate) fn new(body: &Body, state: &State, command: &Command, brake_delay: f64, position_error: f64) -> Self {
         let next = advance(body, state, command, TICK);
         let stop = next.position + next.velocity * (brake_delay + 0.5 * next.velocity.norm() / braking(body));
         let bulge = 0.25 * TICK * (next.velocity - state.velocity).norm();
@@ -54,17 +54,17 @@ impl Sweep {
     }
 
     /// Whether the centre stays where it is, as when a disc turns on the spot.
-    pub fn stands(&self) -> bool {
+    pub(crate) fn stands(&self) -> bool {
         self.length == 0.0 && self.velocities[0] == Vec2::zeros()
     }
 
     /// Metres from its start beyond which the body never comes.
-    pub fn span(&self) -> f64 {
+    pub(crate) fn span(&self) -> f64 {
         self.width + self.length
     }
 
     /// Whether a line parts the path from all that `other` may do, or the path only leads away from all of it.
-    pub fn clears(&self, other: &Reach) -> bool {
+    pub(crate) fn clears(&self, other: &Reach) -> bool {
         let offset = other.position - self.start;
         let needed = self.width + other.body.radius;
         if offset.norm_squared() >= (needed + self.length + other.radius).powi(2) {
@@ -81,7 +81,7 @@ impl Sweep {
 
     /// Whether the path only leads away from the places where `other` can really be. A reach may have grown over this
     /// robot, but its owner kept clear, so the part that overlaps the body is empty.
-    pub fn escapes(&self, other: &Reach) -> bool {
+    pub(crate) fn escapes(&self, other: &Reach) -> bool {
         let offset = other.position - self.start;
         let empty = self.radius + other.body.radius - self.position_error;
         self.only_heads(|ahead| {
@@ -104,7 +104,7 @@ impl Sweep {
     }
 
     /// Whether the path keeps clear of `wall`, or only leads away from it.
-    pub fn clears_wall(&self, [a, b]: Wall) -> bool {
+    pub(crate) fn clears_wall(&self, [a, b]: Wall) -> bool {
         let offset = nearest_on_segment(self.start, a, b) - self.start;
         offset.norm_squared() >= (self.width + self.length).powi(2)
             || segment_distance(self.start, self.turn, a, b).min(segment_distance(self.turn, self.stop, a, b))
@@ -136,27 +136,12 @@ pub(crate) fn best_parting([a, b]: [Vec2; 2], other: &Reach) -> Option<(Vec2, f6
     }))
 }
 
-/// The shortest vector from the first segment to the second; zero if they cross.
-pub(crate) fn shortest_way([a, b]: [Vec2; 2], [c, d]: [Vec2; 2]) -> Vec2 {
-    let splits = |p: Vec2, q: Vec2, r: Vec2, s: Vec2| (q - p).perp(&(r - p)) * (q - p).perp(&(s - p)) < 0.0;
-    if splits(a, b, c, d) && splits(c, d, a, b) {
-        return Vec2::zeros();
-    }
-    let shorter = |x: Vec2, y: Vec2| if y.norm_squared() < x.norm_squared() { y } else { x };
-    shorter(
-        shorter(nearest_on_segment(a, c, d) - a, nearest_on_segment(b, c, d) - b),
-        shorter(c - nearest_on_segment(c, a, b), d - nearest_on_segment(d, a, b)),
-    )
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::safety::reach::Freedom;
-    use crate::world::Model;
 
-    const BODY: Body =
-        Body { model: Model::Omni, radius: 0.2, max_speed: 1.0, max_accel: 1.0, max_brake: 1.0, max_yaw_rate: 1.0 };
+    const BODY: Body = Body::omni(0.2, 1.0, 1.0);
 
     fn sweep(from: Vec2, to: Vec2) -> Sweep {
         let state = State { velocity: from, ..State::default() };

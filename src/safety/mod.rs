@@ -1,4 +1,4 @@
-//! Barriers, their negotiation, and the guard.
+//! Barriers, their [`negotiation`], and the guard. A [`Robot`](crate::robot::Robot) runs all three.
 
 pub(crate) mod barrier;
 pub(crate) mod car;

@@ -38,7 +38,7 @@ pub(crate) struct Reach {
 }
 
 impl Reach {
-    pub fn new(body: &Body, state: &State, freedom: Freedom) -> Self {
+    pub(crate) fn new(body: &Body, state: &State, freedom: Freedom) -> Self {
         let speed = state.velocity.norm();
         let (distance, final_speed) = ramp(speed, gain(body), body.max_speed.max(speed), freedom.driving);
         let stopping = 0.5 / braking(body);
@@ -60,7 +60,7 @@ impl Reach {
     ///
     /// The velocity along it grows no faster than [`Self::push`], so the distance along it is under a convex curve
     /// and is greatest at one end. Braking is straight, and adds that velocity times speed / (2 · braking).
-    pub fn extent(&self, direction: Vec2) -> f64 {
+    pub(crate) fn extent(&self, direction: Vec2) -> f64 {
         let Freedom { driving, brake_delay, early, spread } = self.freedom;
         let (closing, push) = (self.velocity.dot(&direction), self.push(direction));
         let (distance, last) = ramp(closing, push, self.final_speed, driving);
@@ -70,7 +70,7 @@ impl Reach {
     }
 
     /// Where it stops if it holds its velocity for `seconds` first.
-    pub fn stop_after(&self, seconds: f64) -> Vec2 {
+    pub(crate) fn stop_after(&self, seconds: f64) -> Vec2 {
         self.position + self.velocity * (seconds + self.freedom.brake_delay + self.speed * self.stopping)
     }
 
@@ -117,8 +117,7 @@ mod tests {
 
     #[test]
     fn a_robot_at_top_speed_reaches_its_travel_plus_its_braking_distance() {
-        let body =
-            Body { model: Model::Omni, radius: 0.2, max_speed: 0.5, max_accel: 1.0, max_brake: 1.0, max_yaw_rate: 1.0 };
+        let body = Body::omni(0.2, 0.5, 1.0);
         let state = State { velocity: Vec2::new(0.5, 0.0), ..State::default() };
         let reach = Reach::new(&body, &state, Freedom { driving: 0.2, ..Freedom::default() });
         assert!((reach.extent(Vec2::x()) - (0.1 + 0.125)).abs() < 1e-12);

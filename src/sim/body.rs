@@ -51,12 +51,11 @@ pub(super) fn measured(state: &State, noise: f64, dice: &mut Xoshiro256PlusPlus)
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::world::{Model, Vec2};
+    use crate::world::Vec2;
 
     #[test]
     fn a_command_acts_a_tick_and_the_lag_after_its_tick_began() {
-        let body =
-            Body { model: Model::Omni, radius: 0.2, max_speed: 1.0, max_accel: 1.0, max_brake: 1.0, max_yaw_rate: 1.0 };
+        let body = Body::omni(0.2, 1.0, 1.0);
         for lag in [0.0, 0.02, 0.05, 0.13] {
             let (mut base, mut state) = (Base::new(lag), State::default());
             (0..10).for_each(|_| base.drive(&body, &mut state, Command { velocity: Vec2::x(), yaw_rate: 0.0 }));

@@ -1,8 +1,8 @@
 //! The central baseline: one computer that knows every robot's problem, at no cost in time.
 
-use super::station::{Station, place_of};
-use crate::robot::drive::Row;
-use crate::safety::negotiation::{self, Agent, Problem};
+use super::station::Station;
+use crate::robot::drive::{self, RobotId};
+use crate::safety::negotiation::{self, Agent, Problem, Row};
 use crate::world::Vec2;
 
 /// Solves the problems that robots have referred, as one. If the solver fails, they decide alone at their deadline.
@@ -10,22 +10,9 @@ pub(super) fn settle(stations: &mut [Station], now: f64) {
     let is_waiting = |station: &Station| station.is_running && station.robot.driver().referred().is_some();
     let places: Vec<usize> = (0..stations.len()).filter(|&place| is_waiting(&stations[place])).collect();
     let Some(&first) = places.first() else { return };
-    let parts: Vec<_> = places.iter().filter_map(|&place| stations[place].robot.driver().referred()).collect();
-    let mut rows = Vec::new();
-    for (agent, part) in parts.iter().enumerate() {
-        let is_about_it = |row: &Row| row.shared && row.neighbour == Some(stations[places[agent]].id);
-        for row in &part.rows {
-            let place = row.neighbour.filter(|_| row.shared).and_then(|id| place_of(stations, id));
-            let own = (agent, row.own.as_slice().to_vec());
-            rows.push(match place.and_then(|place| places.binary_search(&place).ok()) {
-                Some(other) if other < agent && parts[other].rows.iter().any(is_about_it) => continue,
-                Some(other) => negotiation::Row::new(vec![own, (other, row.theirs.as_slice().to_vec())], row.bound),
-                None => negotiation::Row::new(vec![own], row.bound * row.own.norm_squared()),
-            });
-        }
-    }
-    let beta = stations[first].robot.driver().settings().negotiation.beta;
-    let problem = Problem::new(beta, parts.iter().map(|part| Agent::from(part.cost)).collect(), rows);
+    let part = |&place: &usize| Some((stations[place].id, stations[place].robot.driver().referred()?));
+    let parts: Vec<_> = places.iter().filter_map(part).collect();
+    let problem = joined(&parts, stations[first].robot.driver().settings().negotiation.beta);
     let Ok(inputs) = negotiation::central(&problem) else { return };
     let inputs: Vec<Vec2> = inputs.iter().map(|input| Vec2::from_column_slice(input)).collect();
     let mut violations = vec![0.0; inputs.len()];
@@ -38,4 +25,21 @@ pub(super) fn settle(stations: &mut [Station], now: f64) {
         let station = &mut stations[place];
         station.out.command = station.robot.driver_mut().impose(now + station.clock, input, violation);
     }
+}
+
+/// One problem from the `parts` of robots that are sorted by id. A row that two of them hold counts once.
+pub(super) fn joined(parts: &[(RobotId, &drive::Problem)], beta: f64) -> Problem {
+    let mut rows = Vec::new();
+    for (agent, &(id, part)) in parts.iter().enumerate() {
+        for row in &part.rows {
+            let other = row.partner().and_then(|id| parts.binary_search_by_key(&id, |part| part.0).ok());
+            let own = (agent, row.own.as_slice().to_vec());
+            rows.push(match other {
+                Some(other) if other < agent && parts[other].1.shares_a_row_with(id) => continue,
+                Some(other) => Row::new(vec![own, (other, row.theirs.as_slice().to_vec())], row.bound),
+                None => Row::new(vec![own], row.bound * row.own.norm_squared()),
+            });
+        }
+    }
+    Problem::new(beta, parts.iter().map(|(_, part)| Agent::from(part.cost)).collect(), rows)
 }

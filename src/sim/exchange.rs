@@ -12,11 +12,11 @@ use crate::robot::drive::{Audience, RobotId};
 /// Messages arrive on a grid of this many seconds.
 const SLOT: f64 = 0.001;
 
-/// Messages that robots have sent so far; one to many receivers counts once.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Traffic {
-    pub(crate) mission: u64,
-    pub(crate) drive: u64,
+/// The messages so far. One to many receivers is sent once, and delivered or lost many times.
+#[derive(Clone, Copy, Debug, Default, serde::Serialize)]
+pub(crate) struct Messages {
+    sent_to_plan_and_commit: u64,
+    sent_to_drive: u64,
     pub(crate) delivered: u64,
     pub(crate) lost: u64,
 }
@@ -42,7 +42,7 @@ impl Batch {
 
 pub(crate) struct Exchange {
     pub(crate) air: Air,
-    pub(crate) traffic: Traffic,
+    pub(crate) messages: Messages,
     /// What arrives without delay, and the rest by slot.
     arriving: Batch,
     in_flight: BTreeMap<i64, Batch>,
@@ -54,7 +54,7 @@ pub(crate) struct Exchange {
 impl Exchange {
     pub(crate) fn new(air: Air) -> Self {
         let (arriving, in_flight, active, in_range) = Default::default();
-        Self { air, traffic: Traffic::default(), arriving, in_flight, active, in_range }
+        Self { air, messages: Messages::default(), arriving, in_flight, active, in_range }
     }
 
     /// Runs `stations`, which are sorted by id, from `from` until just before `until`. `epoch` is the time at which the
@@ -106,15 +106,19 @@ impl Exchange {
     }
 
     fn send(&mut self, stations: &mut [Station], slot: i64, now: f64, epoch: Option<f64>) {
-        let time = epoch.map(|epoch| now - epoch + 1e-9);
+        let time = epoch.map(|epoch| now - epoch);
         let is_ranged = self.air.radio.range.is_some() && time.is_some();
         for &place in &self.active {
             stations[place].work(now);
             let mut messages = std::mem::take(&mut stations[place].out.messages);
             let sender = &stations[place];
             for (audience, message) in &messages {
-                *(if message.is_drive() { &mut self.traffic.drive } else { &mut self.traffic.mission }) += 1;
-                let number = self.traffic.drive + self.traffic.mission;
+                *(if message.is_drive() {
+                    &mut self.messages.sent_to_drive
+                } else {
+                    &mut self.messages.sent_to_plan_and_commit
+                }) += 1;
+                let number = self.messages.sent_to_drive + self.messages.sent_to_plan_and_commit;
                 let mut send_to = |receiver: &Station| {
                     if receiver.id == sender.id
                         || receiver.lane != sender.lane && (receiver.is_hidden || sender.is_hidden)
@@ -124,7 +128,7 @@ impl Exchange {
                     let (link, offset) =
                         ([sender.id as usize, receiver.id as usize], receiver.position - sender.position);
                     let delays = self.air.carry(now, time, link, offset);
-                    *(if delays[0].is_some() { &mut self.traffic.delivered } else { &mut self.traffic.lost }) += 1;
+                    *(if delays[0].is_some() { &mut self.messages.delivered } else { &mut self.messages.lost }) += 1;
                     for delay in delays.into_iter().flatten() {
                         let batch = if delay == 0.0 {
                             &mut self.arriving

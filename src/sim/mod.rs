@@ -1,13 +1,29 @@
 //! The built-in simulator: the robots' own code, in virtual time, with bodies and a radio that can fail.
+//!
+//! A [`Simulator`] runs a mission on a floor, and a [`Highway`] one on a road. The same seed gives the same run.
+//!
+//! ```
+//! use flockstep::mission::Mission;
+//! use flockstep::robot::Settings;
+//! use flockstep::sim::Highway;
+//!
+//! let mission = Mission::load("config/missions/merge.yaml".as_ref())?;
+//! let mut highway = Highway::start(mission.into(), &Settings::default())?;
+//! while highway.time() < 20.0 && highway.step() {}
+//! assert_eq!(highway.figures().contacts.count, 0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod assumptions;
 mod body;
 mod central;
 mod exchange;
 mod grid;
-pub mod highway;
+mod highway;
 mod radio;
 mod simulator;
 mod station;
 
-pub use simulator::{NotStarted, Simulator};
+pub(crate) use exchange::Messages;
+pub use highway::{Contacts, Figures, Highway, Incident, Vehicle};
+pub use simulator::Simulator;

@@ -65,7 +65,7 @@ impl Air {
 
 fn cuts(fault: &Fault, time: f64, [from, to]: [usize; 2]) -> bool {
     let hits = |robot| fault.robots.contains(&robot);
-    (fault.from..fault.until).contains(&time)
+    fault.is_on(time)
         && match fault.kind {
             FaultKind::Blackout => true,
             FaultKind::Partition => hits(from) != hits(to),

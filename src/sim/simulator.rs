@@ -1,29 +1,25 @@
 //! A fleet of discs on a floor.
 
+use std::fmt;
 use std::sync::Arc;
-
-use rand::RngExt;
 
 use super::assumptions::settings_for;
 use super::body::{Base, dice, measured};
-use super::exchange::{Exchange, Traffic};
+use super::central;
+use super::exchange::{Exchange, Messages};
 use super::grid::Grid;
 use super::radio::Air;
 use super::station::{Station, for_each};
 use crate::mission::{FaultKind, Mission, RobotSpec};
 use crate::robot::drive::{RobotId, Settings, Sighting};
-use crate::robot::{Fleet, Notice, Phase, Robot};
-use crate::world::{State, TICK};
+use crate::robot::{Fleet, NotStarted, Notice, Phase, Robot};
+use crate::safety::negotiation;
+use crate::world::{State, TICK, Vec2};
 
 /// Virtual seconds after which a fleet that has still not agreed is given up.
 const LONGEST_PREPARATION: f64 = 3600.0;
 
-/// Why a fleet never began to drive.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct NotStarted(String);
-
-/// Runs a mission. Call [`Simulator::prepare`] once, then [`Simulator::step`] until it returns false.
+/// Runs a mission on a floor. Call [`Simulator::step`] until it returns false.
 pub struct Simulator {
     mission: Arc<Mission>,
     stations: Vec<Station>,
@@ -31,22 +27,43 @@ pub struct Simulator {
     bases: Vec<Base>,
     in_sight: Grid,
     exchange: Exchange,
+    /// The price of a shortfall in the robots' safety problem.
+    beta: f64,
     /// The simulator's clock at time 0.
     epoch: f64,
     /// Ticks run since time 0.
     ticks: u64,
 }
 
+impl fmt::Debug for Simulator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Simulator").field("time", &self.time()).finish_non_exhaustive()
+    }
+}
+
 impl Simulator {
-    /// Every robot at its start, with these safety settings. The assumptions among them are fitted to the mission's
+    /// Lets the robots plan and commit, up to time 0. The assumptions among the `settings` are fitted to the mission's
     /// `simulation` section.
-    pub fn new(mission: Arc<Mission>, settings: &Settings) -> Self {
+    ///
+    /// # Errors
+    /// If the robots find no plan, a setting makes no sense, or the mission is on a road, which takes a
+    /// [`Highway`](super::Highway).
+    pub fn start(mission: Arc<Mission>, settings: &Settings) -> Result<Self, NotStarted> {
+        settings.check().map_err(NotStarted::invalid)?;
+        if mission.road.is_some() {
+            return Err(NotStarted::invalid("the mission is on a road, so it needs a `Highway`"));
+        }
+        let mut simulator = Self::new(mission, settings);
+        simulator.prepare()?;
+        Ok(simulator)
+    }
+
+    /// Every robot of a mission on a floor at its start, before [`Simulator::prepare`].
+    pub(crate) fn new(mission: Arc<Mission>, settings: &Settings) -> Self {
         let fleet = Fleet::new(Arc::clone(&mission));
         let (settings, world) = (settings_for(&mission, settings), &mission.simulation);
         let station = |(index, spec): (usize, &RobotSpec)| {
-            let mut station = Station::new(index as RobotId, fleet.robot(index, settings)?, spec.start.position);
-            station.clock = world.clock_skew * dice((world.seed, "clock", 0, index)).random::<f64>();
-            Some(station)
+            Some(Station::new(index as RobotId, fleet.robot(index, settings)?, spec.start.position, world))
         };
         Self {
             stations: mission.robots.iter().enumerate().filter_map(station).collect(),
@@ -55,13 +72,14 @@ impl Simulator {
             in_sight: Grid::default(),
             exchange: Exchange::new(Air::new(&mission.simulation)),
             mission,
+            beta: settings.negotiation.beta,
             epoch: 0.0,
             ticks: 0,
         }
     }
 
     /// Lets the robots plan and commit, up to time 0.
-    pub fn prepare(&mut self) -> Result<(), NotStarted> {
+    pub(crate) fn prepare(&mut self) -> Result<(), NotStarted> {
         if self.mission.planning.is_none() {
             return Ok(());
         }
@@ -82,13 +100,15 @@ impl Simulator {
             self.exchange.run(&mut self.stations, now, now + TICK, None);
             for (robot, spec) in self.robots().zip(&self.mission.robots) {
                 match robot.phase() {
-                    Phase::Failed(reason) => return Err(NotStarted(reason.clone())),
-                    phase @ Phase::Unanswered(_) => return Err(NotStarted(format!("{} has {phase}", spec.name))),
+                    Phase::Failed(reason) => return Err(reason.clone()),
+                    phase @ Phase::Unanswered(_) => {
+                        return Err(NotStarted::unmet(format!("{} has {phase}", spec.name)));
+                    }
                     _ => {}
                 }
             }
         }
-        Err(NotStarted(format!("the robots had not agreed after {LONGEST_PREPARATION} s on this radio")))
+        Err(NotStarted::unmet(format!("the robots had not agreed after {LONGEST_PREPARATION} s on this radio")))
     }
 
     /// Moves on to the next tick, the first being at time 0, and lets the robots decide it. False once the run is over.
@@ -129,10 +149,24 @@ impl Simulator {
         self.stations.iter().map(|station| &station.robot)
     }
 
-    /// One robot's program, to pause it or give it a new goal; and that robot's clock.
-    pub fn robot_mut(&mut self, robot: usize) -> Option<(&mut Robot, f64)> {
+    /// As [`Robot::set_goal`]. False also if there is no such robot, or it has crashed.
+    pub fn set_goal(&mut self, robot: usize, goal: Vec2) -> bool {
         let now = self.epoch + self.ticks as f64 * TICK;
-        self.stations.get_mut(robot).map(|station| (&mut station.robot, now + station.clock))
+        self.stations
+            .get_mut(robot)
+            .is_some_and(|station| station.is_running && station.robot.set_goal(now + station.clock, goal))
+    }
+
+    pub(crate) fn robots_mut(&mut self) -> impl Iterator<Item = &mut Robot> {
+        self.stations.iter_mut().map(|station| &mut station.robot)
+    }
+
+    /// The fleet's safety problem in the last step, and the input that each robot chose for it before the guard.
+    /// Its agents are the robots that are running, in order.
+    pub fn last_problem(&self) -> (negotiation::Problem, Vec<Vec2>) {
+        let running = || self.stations.iter().filter(|station| station.is_running);
+        let parts: Vec<_> = running().map(|station| (station.id, &station.robot.last_tick().problem)).collect();
+        (central::joined(&parts, self.beta), parts.iter().map(|(_, part)| part.input).collect())
     }
 
     /// Whether this robot's program has not crashed.
@@ -141,7 +175,7 @@ impl Simulator {
     }
 
     /// What the robots have said since this was last called.
-    pub fn notices(&mut self) -> impl Iterator<Item = (usize, Notice)> {
+    pub(crate) fn notices(&mut self) -> impl Iterator<Item = (usize, Notice)> {
         let stations = self.stations.iter_mut().enumerate();
         stations.flat_map(|(robot, station)| station.out.notices.drain(..).map(move |notice| (robot, notice)))
     }
@@ -150,11 +184,12 @@ impl Simulator {
         &mut self.exchange.air
     }
 
-    pub(crate) fn traffic(&self) -> Traffic {
-        self.exchange.traffic
+    pub(crate) fn messages(&self) -> Messages {
+        self.exchange.messages
     }
 
-    fn has_settled(&self) -> bool {
+    /// Whether all stand still, and all that run have arrived.
+    pub(crate) fn has_settled(&self) -> bool {
         let is_done = |(station, state): (&Station, &State)| {
             state.velocity.norm() < 1e-3 && (!station.is_running || *station.robot.phase() == Phase::Arrived)
         };
@@ -193,22 +228,16 @@ impl Simulator {
     }
 
     fn apply_faults(&mut self, time: f64) {
-        let time = time + 1e-9;
-        for fault in &self.mission.simulation.faults {
-            for &robot in &fault.robots {
-                let station = &mut self.stations[robot];
-                match fault.kind {
-                    FaultKind::Crash => station.is_running &= time < fault.from,
-                    FaultKind::Hold if (fault.until..fault.until + TICK).contains(&time) => {
-                        station.robot.set_paused(false)
-                    }
-                    _ => {}
-                }
-            }
+        let faults = &self.mission.simulation.faults;
+        let of_kind = |kind| faults.iter().filter(move |fault| fault.kind == kind);
+        for &robot in of_kind(FaultKind::Hold).flat_map(|fault| &fault.robots) {
+            self.stations[robot].robot.set_paused(false);
         }
-        let holds = self.mission.simulation.faults.iter().filter(|fault| fault.kind == FaultKind::Hold);
-        for &robot in holds.filter(|fault| (fault.from..fault.until).contains(&time)).flat_map(|fault| &fault.robots) {
+        for &robot in of_kind(FaultKind::Hold).filter(|fault| fault.is_on(time)).flat_map(|fault| &fault.robots) {
             self.stations[robot].robot.set_paused(true);
+        }
+        for &robot in of_kind(FaultKind::Crash).filter(|fault| fault.is_on(time)).flat_map(|fault| &fault.robots) {
+            self.stations[robot].is_running = false;
         }
     }
 }

@@ -1,7 +1,10 @@
 //! A robot's program, as the simulator hosts it.
 
+use rand::RngExt;
 use rayon::prelude::*;
 
+use super::body::dice;
+use crate::mission::Simulation;
 use crate::robot::drive::RobotId;
 use crate::robot::{Message, Output, Robot};
 use crate::world::Vec2;
@@ -27,7 +30,7 @@ pub(crate) struct Station {
 }
 
 impl Station {
-    pub(crate) fn new(id: RobotId, robot: Robot, position: Vec2) -> Self {
+    pub(crate) fn new(id: RobotId, robot: Robot, position: Vec2, world: &Simulation) -> Self {
         Self {
             id,
             robot,
@@ -35,7 +38,7 @@ impl Station {
             position,
             lane: 0,
             is_hidden: false,
-            clock: 0.0,
+            clock: world.clock_skew * dice((world.seed, "clock", 0, id as usize)).random::<f64>(),
             is_running: true,
             inbox: Vec::new(),
         }
@@ -55,7 +58,7 @@ impl Station {
         self.robot.advance(now, &mut self.out);
     }
 
-    /// Does its planning jobs in no time at all. The planners spread their own work over the cores.
+    /// Does its planning jobs in no time at all.
     pub(super) fn work(&mut self, now: f64) {
         while let Some(job) = self.out.job.take() {
             self.robot.finish(job.run());

@@ -7,13 +7,12 @@
 //! use std::sync::Arc;
 //!
 //! use flockstep::team::{Limits, Memory, Team, Turn, keep_best};
-//! use rand::RngExt;
 //!
 //! let error = |x: &f64| (x * x - 2.0).abs();
 //! let guesses = Memory::from_iter([1.0]);
 //! let mut team = Team::new(7);
 //! team.constructor("nudge", &guesses, &guesses, |all: &[Arc<f64>], turn: &mut Turn| {
-//!     Some(**turn.pick(all)? + turn.random().random_range(-0.05..0.05))
+//!     Some(**turn.pick(all)? + turn.uniform(-0.05..0.05))
 //! });
 //! team.destroyer("cull", &guesses, keep_best(3, error));
 //! team.run_here(&Limits::turns(2000));

@@ -1,5 +1,6 @@
 //! A team's specialists, and what each has done.
 
+use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -37,12 +38,12 @@ pub(super) struct Member {
 }
 
 impl Member {
-    pub fn is_available(&self) -> bool {
+    pub(super) fn is_available(&self) -> bool {
         !self.panicked.load(Relaxed) && self.overdue_turns.load(Relaxed) == 0
     }
 
     /// Returns whether a memory changed.
-    pub fn take_turn(&self, turn: &mut Turn) -> bool {
+    pub(super) fn take_turn(&self, turn: &mut Turn) -> bool {
         self.turns.fetch_add(1, Relaxed);
         let changes = catch_unwind(AssertUnwindSafe(|| (self.work)(turn))).unwrap_or_else(|_| {
             tracing::warn!("the specialist {} panicked, and the team goes on without it", self.name);
@@ -58,6 +59,12 @@ impl Member {
 pub struct Team {
     members: Vec<Arc<Member>>,
     seeds: ChaCha8Rng,
+}
+
+impl fmt::Debug for Team {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Team").field(&self.records()).finish()
+    }
 }
 
 impl Team {

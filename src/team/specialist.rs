@@ -1,9 +1,10 @@
 //! What a member of a team implements.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rand::seq::IndexedRandom;
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::Limits;
@@ -44,9 +45,17 @@ impl Turn {
         Self { random: ChaCha8Rng::seed_from_u64(seed), limits }
     }
 
-    /// Random numbers that follow from the team's seed.
-    pub fn random(&mut self) -> &mut impl Rng {
-        &mut self.random
+    /// A random number from `range`. Like all of a turn's chances, it follows from the team's seed.
+    ///
+    /// # Panics
+    /// If the range is empty or not finite.
+    pub fn uniform(&mut self, range: Range<f64>) -> f64 {
+        self.random.random_range(range)
+    }
+
+    /// A seed for a random number generator of the specialist's own.
+    pub fn seed(&mut self) -> u64 {
+        self.random.random()
     }
 
     /// One of `items`, at random.

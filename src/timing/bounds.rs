@@ -28,7 +28,7 @@ pub(super) struct Bounds {
 
 impl Bounds {
     /// The bounds as written, propagated. The error is a negative cycle that avoids time 0.
-    pub fn new(network: &Network) -> Result<Self, Vec<Source>> {
+    pub(super) fn new(network: &Network) -> Result<Self, Vec<Source>> {
         let count = network.events.len();
         let latest: Vec<Nanos> = network.events.iter().map(|event| nanos::ceil(event.latest)).collect();
         let mut bounds = Self {
@@ -46,7 +46,7 @@ impl Bounds {
     }
 
     /// The bounds of a whole network, which must be consistent.
-    pub fn of_consistent(network: &Network) -> Result<Self, NoDecoupling> {
+    pub(super) fn of_consistent(network: &Network) -> Result<Self, NoDecoupling> {
         network.validate()?;
         let link = |source| Link::new(network, source);
         let cycle = match Self::new(network) {
@@ -61,7 +61,7 @@ impl Bounds {
         Err(NoDecoupling::Inconsistent(cycle))
     }
 
-    pub fn raise(&mut self, event: usize, time: Nanos, reason: Reason) {
+    pub(super) fn raise(&mut self, event: usize, time: Nanos, reason: Reason) {
         if time > self.earliest[event] {
             self.earliest[event] = time;
             self.reasons[event] = reason;
@@ -69,7 +69,7 @@ impl Bounds {
         }
     }
 
-    pub fn lower(&mut self, event: usize, time: Nanos) {
+    pub(super) fn lower(&mut self, event: usize, time: Nanos) {
         if time < self.latest[event] {
             self.latest[event] = time;
             self.lowered.push(event);
@@ -77,7 +77,7 @@ impl Bounds {
     }
 
     /// Carries what was raised or lowered along all edges.
-    pub fn propagate(&mut self) {
+    pub(super) fn propagate(&mut self) {
         while let Some(event) = self.raised.pop() {
             for slot in 0..self.graph.entering[event].len() {
                 let index = self.graph.entering[event][slot];
@@ -98,13 +98,13 @@ impl Bounds {
     }
 
     /// The event that is pushed furthest past its written `latest`, if any is.
-    pub fn overdue(&self) -> Option<usize> {
+    pub(super) fn overdue(&self) -> Option<usize> {
         let excess = |event: usize| self.earliest[event] - self.written_latest[event];
         (0..self.earliest.len()).filter(|&event| excess(event) > FORGIVEN).max_by_key(|&event| excess(event))
     }
 
     /// An error for the first event with an infinite or outsized side. `index` gives an event's place in the whole network.
-    pub fn require_finite(&self, network: &Network, index: impl Fn(usize) -> usize) -> Result<(), NoDecoupling> {
+    pub(super) fn require_finite(&self, network: &Network, index: impl Fn(usize) -> usize) -> Result<(), NoDecoupling> {
         let late = self.latest.iter().position(|&time| time == NEVER).map(|event| (event, true));
         let early = || self.earliest.iter().position(|&time| time == -NEVER).map(|event| (event, false));
         if let Some((event, late)) = late.or_else(early) {
@@ -125,7 +125,12 @@ impl Bounds {
     }
 
     /// Adds the reasons for an event's earliest time to the trail, back to time 0 or to a shared row, which it returns.
-    pub fn explain(&self, mut event: usize, trail: &mut Vec<Link>, link: impl Fn(Source) -> Link) -> Option<usize> {
+    pub(super) fn explain(
+        &self,
+        mut event: usize,
+        trail: &mut Vec<Link>,
+        link: impl Fn(Source) -> Link,
+    ) -> Option<usize> {
         loop {
             match self.reasons[event] {
                 Reason::Shared(row) => return Some(row),
@@ -141,7 +146,7 @@ impl Bounds {
         }
     }
 
-    pub fn window(&self, event: usize) -> Window {
+    pub(super) fn window(&self, event: usize) -> Window {
         let (earliest, latest) = (self.earliest[event], self.latest[event]);
         Window { lo: nanos::to_seconds(earliest), hi: nanos::to_seconds(latest.max(earliest)) }
     }

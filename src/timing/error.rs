@@ -16,6 +16,7 @@ pub enum NoDecoupling {
     Inconsistent(Cycle),
     /// An event could have an infinite window.
     #[error("nothing bounds how {} event {name:?} may be, so its flexibility is infinite", if *.late { "late" } else { "early" })]
+    #[non_exhaustive]
     Unbounded {
         /// The event's index in the network.
         event: usize,
@@ -29,6 +30,7 @@ pub enum NoDecoupling {
     Invalid(String),
     /// An agent sent what it could not have, given the same network and settings.
     #[error("agent {from} sent a timing message that does not fit; do all have the same network and settings?")]
+    #[non_exhaustive]
     BadMessage {
         /// The sender's index.
         from: usize,
@@ -61,6 +63,7 @@ pub struct Link {
 
 /// Where a bound stands in a network.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Source {
     /// The `earliest` of the event with this index.
     Earliest(usize),

@@ -16,7 +16,7 @@ pub(super) struct Edge {
 
 impl Edge {
     /// One edge for each finite bound of the constraint.
-    pub fn of(index: usize, constraint: &Constraint) -> impl Iterator<Item = Self> {
+    pub(super) fn of(index: usize, constraint: &Constraint) -> impl Iterator<Item = Self> {
         let &Constraint { first, then, min, max } = constraint;
         [(then, first, -min, Source::Min(index)), (first, then, max, Source::Max(index))]
             .into_iter()
@@ -35,7 +35,7 @@ pub(super) struct Graph {
 
 impl Graph {
     /// The graph of the constraints, without time 0. The error is a negative cycle, each bound followed by its reason.
-    pub fn new(network: &Network) -> Result<Self, Vec<Source>> {
+    pub(super) fn new(network: &Network) -> Result<Self, Vec<Source>> {
         let edges: Vec<Edge> = network
             .constraints
             .iter()
@@ -114,23 +114,23 @@ pub(super) struct Queue {
 }
 
 impl Queue {
-    pub fn of(count: usize, indices: impl IntoIterator<Item = usize>) -> Self {
+    pub(super) fn of(count: usize, indices: impl IntoIterator<Item = usize>) -> Self {
         let mut queue = Self { order: VecDeque::new(), waiting: vec![false; count] };
         indices.into_iter().for_each(|index| queue.push(index));
         queue
     }
 
-    pub fn push(&mut self, index: usize) {
+    pub(super) fn push(&mut self, index: usize) {
         if !std::mem::replace(&mut self.waiting[index], true) {
             self.order.push_back(index);
         }
     }
 
-    pub fn remove(&mut self, index: usize) {
+    pub(super) fn remove(&mut self, index: usize) {
         self.waiting[index] = false;
     }
 
-    pub fn pop(&mut self) -> Option<usize> {
+    pub(super) fn pop(&mut self) -> Option<usize> {
         loop {
             let index = self.order.pop_front()?;
             if std::mem::take(&mut self.waiting[index]) {

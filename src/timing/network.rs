@@ -36,6 +36,7 @@ pub struct Constraint {
 /// The span of time that an event's owner commits to.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(from = "[f64; 2]", into = "[f64; 2]")]
+#[expect(clippy::exhaustive_structs, reason = "an interval has two ends")]
 pub struct Window {
     /// The event happens no earlier.
     pub lo: f64,

@@ -38,7 +38,7 @@ pub(super) struct Program {
 }
 
 impl Program {
-    pub fn new(network: &Network, space: &Space, settings: &Settings) -> Self {
+    pub(super) fn new(network: &Network, space: &Space, settings: &Settings) -> Self {
         let mut differences = Vec::new();
         let mut add = |tail: usize, head: usize, weight: Nanos, hard: bool| {
             differences.push(Difference {
@@ -67,7 +67,7 @@ impl Program {
     }
 
     /// Each agent's flexibility at a valid point.
-    pub fn flexibilities(&self, network: &Network, x: &[f64]) -> Vec<f64> {
+    pub(super) fn flexibilities(&self, network: &Network, x: &[f64]) -> Vec<f64> {
         let mut flexibility = vec![0.0; network.agents.len()];
         for (index, event) in network.events.iter().enumerate() {
             flexibility[event.agent] += self.slope[lo(index)] * (x[hi(index)] - x[lo(index)]);
@@ -80,7 +80,7 @@ impl Program {
     }
 
     /// Every `lo` at its earliest and every `hi` at its latest, whether that is valid or not.
-    pub fn widest(&self) -> Vec<f64> {
+    pub(super) fn widest(&self) -> Vec<f64> {
         self.range.iter().zip(&self.slope).map(|(&range, &slope)| if slope < 0.0 { range } else { 0.0 }).collect()
     }
 }

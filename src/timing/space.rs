@@ -31,7 +31,7 @@ pub(super) struct Space {
 
 impl Space {
     /// The bounds must be finite and propagated.
-    pub fn new(network: &Network, bounds: &Bounds, settings: &Settings) -> Self {
+    pub(super) fn new(network: &Network, bounds: &Bounds, settings: &Settings) -> Self {
         let earliest = bounds.earliest.clone();
         let range: Vec<Nanos> = earliest.iter().zip(&bounds.latest).flat_map(|(e, l)| [(l - e).max(0); 2]).collect();
         let (mut heads, mut tails) = (vec![Vec::new(); range.len()], vec![Vec::new(); range.len()]);
@@ -58,14 +58,14 @@ impl Space {
     }
 
     /// The valid point just below a guess in seconds.
-    pub fn repair(&self, guess: &[f64]) -> Vec<Nanos> {
+    pub(super) fn repair(&self, guess: &[f64]) -> Vec<Nanos> {
         let mut x: Vec<_> = guess.iter().zip(&self.range).map(|(&x, &range)| nanos::round(x).clamp(0, range)).collect();
         self.lower(&mut x, (0..guess.len()).rev());
         x
     }
 
     /// Lowers variables, as little as it can, until every difference that starts at a `changed` one holds again.
-    pub fn lower(&self, x: &mut [Nanos], changed: impl IntoIterator<Item = usize>) {
+    pub(super) fn lower(&self, x: &mut [Nanos], changed: impl IntoIterator<Item = usize>) {
         let mut queue = Queue::of(x.len(), changed);
         while let Some(tail) = queue.pop() {
             for &(head, weight) in &self.heads[tail] {
@@ -78,7 +78,7 @@ impl Space {
     }
 
     /// Moves every `hi` as late as the `lo`s and the `(event, limit)` pairs allow.
-    pub fn widen_late(&self, x: &mut [Nanos], limits: impl IntoIterator<Item = (usize, Nanos)>) {
+    pub(super) fn widen_late(&self, x: &mut [Nanos], limits: impl IntoIterator<Item = (usize, Nanos)>) {
         for event in 0..self.earliest.len() {
             x[hi(event)] = self.range[hi(event)];
         }
@@ -89,7 +89,7 @@ impl Space {
     }
 
     /// Moves every `lo` as early as the `hi`s and the `(event, limit)` pairs allow.
-    pub fn widen_early(&self, x: &mut [Nanos], limits: impl IntoIterator<Item = (usize, Nanos)>) {
+    pub(super) fn widen_early(&self, x: &mut [Nanos], limits: impl IntoIterator<Item = (usize, Nanos)>) {
         for event in 0..self.earliest.len() {
             x[lo(event)] = 0;
         }
@@ -107,7 +107,7 @@ impl Space {
         }
     }
 
-    pub fn windows<'a>(&'a self, x: &'a [Nanos]) -> impl Iterator<Item = Window> + 'a {
+    pub(super) fn windows<'a>(&'a self, x: &'a [Nanos]) -> impl Iterator<Item = Window> + 'a {
         self.earliest.iter().enumerate().map(|(event, earliest)| Window {
             lo: nanos::to_seconds(earliest + x[lo(event)]),
             hi: nanos::to_seconds(earliest + x[hi(event)]),

@@ -16,6 +16,7 @@ pub enum Model {
     /// A disc that cannot slide sideways.
     DiffDrive,
     /// A rectangle centred on its position, steered by acceleration and yaw rate.
+    #[non_exhaustive]
     Car {
         /// Metres, front to back.
         length: f64,
@@ -26,6 +27,7 @@ pub enum Model {
 
 /// A robot's shape and limits.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Body {
     /// How it moves.
     pub model: Model,
@@ -41,8 +43,21 @@ pub struct Body {
     pub max_yaw_rate: f64,
 }
 
+impl Body {
+    /// An omnidirectional disc that brakes as hard as it speeds up, and turns by up to π a second.
+    pub const fn omni(radius: f64, max_speed: f64, max_accel: f64) -> Self {
+        Self { model: Model::Omni, ..Self::diff_drive(radius, max_speed, max_accel, std::f64::consts::PI) }
+    }
+
+    /// A differential-drive disc that brakes as hard as it speeds up.
+    pub const fn diff_drive(radius: f64, max_speed: f64, max_accel: f64, max_yaw_rate: f64) -> Self {
+        Self { model: Model::DiffDrive, radius, max_speed, max_accel, max_brake: max_accel, max_yaw_rate }
+    }
+}
+
 /// A robot's pose and motion in the map's frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct State {
     /// Of the centre.
     pub position: Vec2,
@@ -63,6 +78,7 @@ impl State {
 
 /// The velocity that a base should reach by the end of the tick. The default stops it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[expect(clippy::exhaustive_structs, reason = "a velocity in the plane has no more to it")]
 pub struct Command {
     /// In the robot's own frame: x ahead, y to its left.
     pub velocity: Vec2,

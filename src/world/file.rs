@@ -11,7 +11,7 @@ use super::yaml::MAX_YAML_BYTES;
 const MAX_FILE_BYTES: u64 = 640 << 20;
 
 /// Gives the content of a file that another file names.
-pub type Files<'a> = &'a dyn Fn(&Path) -> io::Result<Vec<u8>>;
+pub(crate) type Files<'a> = &'a dyn Fn(&Path) -> io::Result<Vec<u8>>;
 
 /// What is wrong with an input file. It prints as `file:line: robot ada: key: what to do`.
 #[derive(Clone, Debug, PartialEq, Eq)]

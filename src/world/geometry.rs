@@ -9,6 +9,7 @@ pub type Vec2 = nalgebra::Vector2<f64>;
 
 /// A position and a heading.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[expect(clippy::exhaustive_structs, reason = "a pose in the plane has no more to it")]
 pub struct Pose {
     /// Metres.
     pub position: Vec2,
@@ -49,14 +50,22 @@ pub(crate) fn nearest_on_segment(point: Vec2, a: Vec2, b: Vec2) -> Vec2 {
     a + along * ((point - a).dot(&along) / length_squared).clamp(0.0, 1.0)
 }
 
-/// The least distance between the segments `a`–`b` and `c`–`d`.
-pub(crate) fn segment_distance(a: Vec2, b: Vec2, c: Vec2, d: Vec2) -> f64 {
+/// The shortest vector from the first segment to the second; zero if they cross.
+pub(crate) fn shortest_way([a, b]: [Vec2; 2], [c, d]: [Vec2; 2]) -> Vec2 {
     let splits = |p: Vec2, q: Vec2, r: Vec2, s: Vec2| (q - p).perp(&(r - p)) * (q - p).perp(&(s - p)) < 0.0;
     if splits(a, b, c, d) && splits(c, d, a, b) {
-        return 0.0;
+        return Vec2::zeros();
     }
-    let squared = |point: Vec2, from, to| (point - nearest_on_segment(point, from, to)).norm_squared();
-    squared(a, c, d).min(squared(b, c, d)).min(squared(c, a, b)).min(squared(d, a, b)).sqrt()
+    let shorter = |x: Vec2, y: Vec2| if y.norm_squared() < x.norm_squared() { y } else { x };
+    shorter(
+        shorter(nearest_on_segment(a, c, d) - a, nearest_on_segment(b, c, d) - b),
+        shorter(c - nearest_on_segment(c, a, b), d - nearest_on_segment(d, a, b)),
+    )
+}
+
+/// The least distance between the segments `a`–`b` and `c`–`d`.
+pub(crate) fn segment_distance(a: Vec2, b: Vec2, c: Vec2, d: Vec2) -> f64 {
+    shortest_way([a, b], [c, d]).norm()
 }
 
 #[cfg(test)]

@@ -8,6 +8,7 @@ use super::{Pose, Vec2};
 
 /// What a map knows of one cell. Only a free cell can be driven on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Cell {
     /// Open floor.
     Free,
@@ -15,6 +16,17 @@ pub enum Cell {
     Occupied,
     /// Never seen, or between the thresholds.
     Unknown,
+}
+
+impl Cell {
+    /// As a ROS occupancy grid has it.
+    pub(crate) fn percent(self) -> i8 {
+        match self {
+            Self::Free => 0,
+            Self::Occupied => 100,
+            Self::Unknown => -1,
+        }
+    }
 }
 
 /// A grid of square cells. Everything outside it blocks.
@@ -138,7 +150,7 @@ impl Map {
     /// Visits the two ends of every straight stretch of wall within `range` of `point`.
     ///
     /// On a map with millions of stretches, one that reaches out of range may be cut short there.
-    pub fn for_each_wall_near(&self, point: Vec2, range: f64, mut visit: impl FnMut(Vec2, Vec2)) {
+    pub(crate) fn for_each_wall_near(&self, point: Vec2, range: f64, mut visit: impl FnMut(Vec2, Vec2)) {
         let (at, range) = (self.to_cells(point), range / self.resolution);
         self.walls().for_each_near(self, at, at, range, |from, to| {
             if (at - nearest_on_segment(at, from, to)).norm_squared() <= range * range {

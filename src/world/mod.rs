@@ -1,18 +1,21 @@
-//! Geometry, occupancy maps and motion models.
+//! Geometry, occupancy maps, roads and motion models.
 
 mod body;
 mod file;
-pub mod geometry;
+pub(crate) mod footprint;
+pub(crate) mod geometry;
 mod map;
 pub(crate) mod map_file;
-pub mod motion;
-pub mod road;
-pub mod text;
+pub(crate) mod motion;
+pub(crate) mod road;
+pub(crate) mod text;
 mod walls;
 pub(crate) mod yaml;
 
 pub use body::{Body, Command, Model, State, TICK};
-pub use file::{FileError, Files};
-pub(crate) use file::{read_at_most, read_file};
+pub use file::FileError;
+pub(crate) use file::{Files, read_at_most, read_file};
 pub use geometry::{Pose, Vec2};
 pub use map::{Cell, Map};
+pub use motion::advance;
+pub use road::Lane;

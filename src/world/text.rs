@@ -5,12 +5,12 @@ use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 /// Bytes that are no text in any encoding that can be told from the file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("line {line} is not UTF-8 or UTF-16 text; save the file as UTF-8")]
-pub struct NotText {
+pub(crate) struct NotText {
     line: usize,
 }
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark. Every line of the result ends in `\n` alone.
-pub fn decode(bytes: &[u8]) -> Result<String, NotText> {
+pub(crate) fn decode(bytes: &[u8]) -> Result<String, NotText> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
         [1..=255, 0, ..] => (UTF_16LE, 0),
         [0, 1..=255, ..] => (UTF_16BE, 0),
@@ -32,6 +32,18 @@ pub fn decode(bytes: &[u8]) -> Result<String, NotText> {
         Some(at) => Err(NotText { line: text[..at].matches('\n').count() + 1 }),
         None => Ok(text),
     }
+}
+
+/// Whether `text` begins as a JSON object, and has this key at any depth.
+pub(crate) fn has_json_key(text: &str, key: &str) -> bool {
+    let key = format!("\"{key}\"");
+    text.trim_start().starts_with('{')
+        && text.match_indices(&key).any(|(at, _)| text[at + key.len()..].trim_start().starts_with(':'))
+}
+
+/// `text` with no character that could steer a terminal.
+pub(crate) fn harmless(text: &str) -> String {
+    text.replace(char::is_control, "\u{fffd}")
 }
 
 /// `text` in backticks, cut short if it would swamp a message.

@@ -22,7 +22,7 @@ fn check(folder: &Path, file: &str) -> Value {
 
 #[test]
 fn check_counts_the_cells_of_a_map_and_of_a_missions_map() {
-    for file in ["tests/input/yard.map", "tests/input/version-1.yaml"] {
+    for file in ["tests/samples/yard.map", "tests/samples/mission-1.yaml"] {
         let map = &check(Path::new("."), file)["map"];
         assert_eq!(["width", "height", "free", "occupied", "unknown"].map(|key| &map[key]), [6, 4, 22, 2, 0]);
     }

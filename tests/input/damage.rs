@@ -50,18 +50,18 @@ fn mend_checksums(png: &mut [u8]) {
 }
 
 fn assert_sound(mission: &Mission) {
-    for robot in &mission.robots {
+    for robot in mission.robots() {
         assert!(
-            robot.depart_after <= robot.arrive_by && robot.arrive_by <= mission.horizon && robot.body.max_speed > 0.0
+            robot.depart_after <= robot.arrive_by && robot.arrive_by <= mission.horizon() && robot.body.max_speed > 0.0
         );
         for end in [robot.start.position, robot.goal] {
-            assert!(mission.map.as_ref().is_none_or(|map| map.clearance(end) >= robot.body.radius - 1e-9));
+            assert!(mission.map().is_none_or(|map| map.clearance(end) >= robot.body.radius - 1e-9));
         }
     }
-    for meeting in &mission.meetings {
-        assert!((0.0..=meeting.until - meeting.from).contains(&meeting.duration) && meeting.until <= mission.horizon);
+    for meeting in mission.meetings() {
+        assert!((0.0..=meeting.until - meeting.from).contains(&meeting.duration) && meeting.until <= mission.horizon());
     }
-    assert!(mission.timing.iter().all(|rule| rule.min.is_finite() && rule.min <= rule.max));
+    assert!(mission.rules().iter().all(|rule| rule.min.is_finite() && rule.min <= rule.max));
 }
 
 #[test]

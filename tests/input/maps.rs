@@ -4,7 +4,7 @@ use image::{DynamicImage, GrayImage, ImageFormat};
 
 use crate::{YARD, assert_says};
 
-pub const ABOUT: &str =
+pub(crate) const ABOUT: &str =
     "image: i\nresolution: 0.5\norigin: [1, 2, 0]\nnegate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.196\n";
 /// Top row first. 89 and 206 are the last greys on their sides of 0.65 and 0.196.
 const GREYS: [u8; 6] = [0, 89, 90, 205, 206, 254];
@@ -54,7 +54,7 @@ fn raw_png(size: [u32; 2], interlaced: bool, scanlines: &[u8]) -> Vec<u8> {
 }
 
 /// One picture in every format.
-pub fn pictures() -> Vec<Vec<u8>> {
+pub(crate) fn pictures() -> Vec<Vec<u8>> {
     let grey = DynamicImage::from(GrayImage::from_raw(3, 2, GREYS.to_vec()).unwrap());
     let text = "P2\n# made by\n3 2 # a saver\n255\n0 89 90 # top\n205 206\n254";
     vec![
@@ -119,7 +119,7 @@ fn thresholds_that_free_the_unexplored_grey_get_a_warning() {
         let text = "{map: floor, horizon: 9, robots: [{name: a, start: [1.75, 2.25], goal: [1.75, 2.25],
             model: omni, radius: 0.1, max_speed: 1, max_accel: 1}]}";
         let files = |path: &std::path::Path| Ok(if path.ends_with("i") { image.to_vec() } else { about.into() });
-        flockstep::mission::Mission::parse(text, "m", &files).unwrap().warnings
+        flockstep::mission::Mission::parse(text, "m", &files).unwrap().warnings().to_vec()
     };
     let (pgm, lax) = (binary_pgm("P5 3 2 255\n"), ABOUT.replace("0.196", "0.25"));
     assert_says(

@@ -25,7 +25,7 @@ MISSION = {
         {"name": "=cart 2", "start": [7, 4, 3], "goal": [2, 7], "radius": 0.3},
     ],
 }
-NAMESPACES = {"ada": "ada", "'=cart 2": "robot_1_cart_2"}
+NAMESPACES = {"ada": "ada", "'=cart 2": "cart_2"}
 
 
 def run(folder, *words):
@@ -77,7 +77,7 @@ def test_transforms_and_poses_are_those_of_the_trace(floor, topics):
     for row, one in zip(rows, transforms, strict=True):
         assert (one.header.frame_id, one.child_frame_id) == ("map", f"{NAMESPACES[row['robot']]}/base_link")
         assert_same_pose(row, one.header.stamp, one.transform.translation, one.transform.rotation)
-    for row, (_, one) in zip(rows[1::2], topics["/robot_1_cart_2/pose"], strict=True):
+    for row, (_, one) in zip(rows[1::2], topics["/cart_2/pose"], strict=True):
         assert_same_pose(row, one.header.stamp, one.pose.position, one.pose.orientation)
 
 
@@ -104,7 +104,7 @@ def test_paths_bodies_and_verdicts_are_those_of_the_run(floor, topics):
     [(_, bodies)] = topics["/bodies"]
     assert [(body.header.frame_id, body.scale.x, body.frame_locked) for body in bodies.markers[1:]] == [
         ("ada/base_link", 0.4, True),
-        ("robot_1_cart_2/base_link", 0.6, True),
+        ("cart_2/base_link", 0.6, True),
     ]
     summary = json.loads((floor / "summary.json").read_text())
     assert sum(line.msg.startswith("kept: ") for _, line in topics["/rosout"]) == len(summary["promises"])

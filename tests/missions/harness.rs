@@ -6,7 +6,7 @@ use std::process::Command;
 use serde_json::Value;
 use tempfile::TempDir;
 
-pub const ROVERS: &str =
+pub(crate) const ROVERS: &str =
     "defaults: {model: diff_drive, radius: 0.17, max_speed: 0.5, max_accel: 1.0, max_yaw_rate: 1.9}\n";
 const TICK: f64 = 0.05;
 
@@ -15,9 +15,9 @@ const TWO_ROOMS: [&str; 12] = {
     let (wall, door) = ("..........@..........", ".....................");
     [wall, wall, wall, wall, wall, door, door, wall, wall, wall, wall, wall]
 };
-pub const IN_TWO_ROOMS: &str = "map: rooms.map\nmap_resolution: 0.5\n";
+pub(crate) const IN_TWO_ROOMS: &str = "map: rooms.map\nmap_resolution: 0.5\n";
 
-pub struct Run {
+pub(crate) struct Run {
     pub folder: TempDir,
     pub exit: i32,
     pub stdout: String,
@@ -25,7 +25,7 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn of(verb: &str, mission: &str) -> Self {
+    pub(crate) fn of(verb: &str, mission: &str) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let map = format!("type octile\nheight 12\nwidth 21\nmap\n{}\n", TWO_ROOMS.join("\n"));
         std::fs::write(folder.path().join("rooms.map"), map).unwrap();
@@ -33,37 +33,37 @@ impl Run {
         Self::in_folder(folder, &[verb, "mission.yaml", "--out", "out"])
     }
 
-    pub fn in_folder(folder: TempDir, arguments: &[&str]) -> Self {
+    pub(crate) fn in_folder(folder: TempDir, arguments: &[&str]) -> Self {
         let done = Command::new(env!("CARGO_BIN_EXE_flockstep")).args(arguments).current_dir(&folder).output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
         Self { folder, exit: done.status.code().unwrap(), stdout: text(done.stdout), stderr: text(done.stderr) }
     }
 
     #[track_caller]
-    pub fn exits(self, code: i32) -> Self {
+    pub(crate) fn exits(self, code: i32) -> Self {
         assert_eq!(self.exit, code, "{}{}", self.stderr, self.stdout);
         self
     }
 
-    pub fn bytes(&self, name: &str) -> Vec<u8> {
+    pub(crate) fn bytes(&self, name: &str) -> Vec<u8> {
         std::fs::read(self.folder.path().join("out").join(name)).unwrap()
     }
 
-    pub fn json(&self, name: &str) -> Value {
+    pub(crate) fn json(&self, name: &str) -> Value {
         serde_json::from_slice(&self.bytes(name)).unwrap()
     }
 
-    pub fn broken(&self) -> Vec<String> {
+    pub(crate) fn broken(&self) -> Vec<String> {
         let summary = self.json("summary.json");
         let broken = summary["promises"].as_array().unwrap().iter().filter(|promise| promise["kept"] == false);
         broken.map(|promise| promise["promise"].as_str().unwrap().to_owned()).collect()
     }
 
-    pub fn plans(&self) -> usize {
+    pub(crate) fn plans(&self) -> usize {
         self.json("summary.json")["plans"].as_array().unwrap().len()
     }
 
-    pub fn tracks(&self) -> Tracks {
+    pub(crate) fn tracks(&self) -> Tracks {
         let mut tracks: BTreeMap<String, Vec<[f64; 2]>> = BTreeMap::new();
         for row in csv::Reader::from_reader(&self.bytes("trace.csv")[..]).records().map(Result::unwrap) {
             tracks.entry(row[1].to_owned()).or_default().push([row[2].parse().unwrap(), row[3].parse().unwrap()]);
@@ -72,20 +72,20 @@ impl Run {
     }
 }
 
-pub struct Tracks(BTreeMap<String, Vec<[f64; 2]>>);
+pub(crate) struct Tracks(BTreeMap<String, Vec<[f64; 2]>>);
 
 fn distance(a: &[f64; 2], b: &[f64; 2]) -> f64 {
     (a[0] - b[0]).hypot(a[1] - b[1])
 }
 
 impl Tracks {
-    pub fn departure(&self, robot: &str) -> f64 {
+    pub(crate) fn departure(&self, robot: &str) -> f64 {
         let track = &self.0[robot];
         track.iter().position(|point| distance(point, &track[0]) > 0.15).unwrap() as f64 * TICK
     }
 
     #[track_caller]
-    pub fn arrival(&self, robot: &str, goal: [f64; 2]) -> f64 {
+    pub(crate) fn arrival(&self, robot: &str, goal: [f64; 2]) -> f64 {
         let track = &self.0[robot];
         let ticks = track.iter().rposition(|point| distance(point, &goal) > 0.15).map_or(0, |last| last + 1);
         assert!(ticks < track.len(), "{robot} never arrives");
@@ -93,7 +93,7 @@ impl Tracks {
     }
 
     /// The longest unbroken time between `from` and `until` for which two robots are `within` metres.
-    pub fn together(&self, a: &str, b: &str, within: f64, from: f64, until: f64) -> f64 {
+    pub(crate) fn together(&self, a: &str, b: &str, within: f64, from: f64, until: f64) -> f64 {
         let at = |robot: &str, tick: usize| self.0[robot][tick.min(self.0[robot].len() - 1)];
         let ticks = (from / TICK).round() as usize..=(until / TICK).round() as usize;
         let near: Vec<bool> = ticks.map(|tick| distance(&at(a, tick), &at(b, tick)) <= within).collect();
@@ -101,7 +101,7 @@ impl Tracks {
     }
 
     /// The least distance between two centres.
-    pub fn closest(&self) -> f64 {
+    pub(crate) fn closest(&self) -> f64 {
         let pairs = self.0.iter().flat_map(|a| self.0.iter().filter(move |b| b.0 > a.0).map(move |b| (a.1, b.1)));
         pairs.flat_map(|(a, b)| a.iter().zip(b).map(|(p, q)| distance(p, q))).fold(f64::INFINITY, f64::min)
     }

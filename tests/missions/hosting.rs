@@ -6,9 +6,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use flockstep::mission::Mission;
 use flockstep::planning::improve;
-use flockstep::robot::drive::{Audience, Settings, Sighting};
+use flockstep::robot::{Audience, Settings, Sighting};
 use flockstep::robot::{Fleet, Message, Output, Phase, Robot};
-use flockstep::world::{Command, State, TICK, Vec2, motion};
+use flockstep::world::{Command, State, TICK, Vec2, advance};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -43,9 +43,9 @@ impl Lab {
     fn new(loss: f64) -> Self {
         let mission = Mission::parse(&format!("{ROVERS}{MISSION}"), "lab.yaml", &|path| std::fs::read(path)).unwrap();
         Self {
-            computers: mission.robots.iter().map(|_| None).collect(),
-            states: mission.robots.iter().map(|robot| State::at_rest(robot.start)).collect(),
-            commands: vec![Command::default(); mission.robots.len()],
+            computers: mission.robots().iter().map(|_| None).collect(),
+            states: mission.robots().iter().map(|robot| State::at_rest(robot.start)).collect(),
+            commands: vec![Command::default(); mission.robots().len()],
             mission: Arc::new(mission),
             random: ChaCha8Rng::seed_from_u64(5),
             loss,
@@ -93,14 +93,13 @@ impl Lab {
     fn tick(&mut self) {
         for (index, computer) in self.computers.iter_mut().enumerate() {
             let Some(Computer { robot, out, clock_offset }) = computer else { continue };
-            let sighting =
-                |id: usize| Sighting { id: id as u32, body: self.mission.robots[id].body, state: self.states[id] };
+            let sighting = |id: usize| Sighting::new(id as u32, self.mission.robots()[id].body, self.states[id]);
             let sensed: Vec<Sighting> = (0..3).filter(|&id| id != index).map(sighting).collect();
             robot.tick(self.time + *clock_offset, &self.states[index], &sensed, out);
         }
         (1..10).for_each(|slot| self.exchange(self.time + f64::from(slot) * 0.005));
-        for (index, spec) in self.mission.robots.iter().enumerate() {
-            self.states[index] = motion::advance(&spec.body, &self.states[index], &self.commands[index], TICK);
+        for (index, spec) in self.mission.robots().iter().enumerate() {
+            self.states[index] = advance(&spec.body, &self.states[index], &self.commands[index], TICK);
             self.commands[index] =
                 self.computers[index].as_mut().and_then(|c| c.out.command.take()).unwrap_or_default();
         }
@@ -117,7 +116,7 @@ impl Lab {
             for (audience, message) in sent.iter().filter(|(_, message)| message.sender() != index as u32) {
                 let is_for_another = matches!(audience, Audience::One(id) if *id != index as u32);
                 if !is_for_another && !self.random.random_bool(self.loss) {
-                    let copy: Message = postcard::from_bytes(&postcard::to_stdvec(message).unwrap()).unwrap();
+                    let copy = Message::from_bytes(&message.to_bytes()).unwrap();
                     robot.receive(time + *clock_offset, &copy);
                 }
             }

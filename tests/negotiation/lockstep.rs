@@ -3,17 +3,17 @@
 use flockstep::safety::negotiation::{Cost, Negotiator, Offer, Outcome, Problem, Settings};
 use flockstep::world::Vec2;
 
-pub struct Lockstep {
+pub(crate) struct Lockstep {
     pub robots: Vec<Negotiator>,
     in_flight: Vec<(u32, u32, Offer)>,
 }
 
 impl Lockstep {
-    pub fn new(count: usize, settings: Settings) -> Self {
+    pub(crate) fn new(count: usize, settings: Settings) -> Self {
         Self { robots: vec![Negotiator::new(settings); count], in_flight: Vec::new() }
     }
 
-    pub fn begin(&mut self, problem: &Problem) {
+    pub(crate) fn begin(&mut self, problem: &Problem) {
         let vector = |entries: &Vec<f64>| Vec2::from_column_slice(entries);
         for (robot, agent) in self.robots.iter_mut().zip(&problem.agents) {
             robot.begin(Cost::new(
@@ -36,7 +36,7 @@ impl Lockstep {
     }
 
     /// Runs the rounds. For each offer in flight, `radio` says whether it arrives now, and whether it stays in flight.
-    pub fn rounds(&mut self, mut radio: impl FnMut() -> (bool, bool)) {
+    pub(crate) fn rounds(&mut self, mut radio: impl FnMut() -> (bool, bool)) {
         let mut anyone_stepped = true;
         while std::mem::take(&mut anyone_stepped) {
             for (from, robot) in self.robots.iter_mut().enumerate().filter(|(_, robot)| robot.wants_round()) {
@@ -55,17 +55,17 @@ impl Lockstep {
     }
 
     /// A whole tick on a perfect radio.
-    pub fn solve(&mut self, problem: &Problem) -> Vec<Outcome> {
+    pub(crate) fn solve(&mut self, problem: &Problem) -> Vec<Outcome> {
         self.begin(problem);
         self.rounds(|| (true, false));
         self.finish()
     }
 
-    pub fn finish(&mut self) -> Vec<Outcome> {
+    pub(crate) fn finish(&mut self) -> Vec<Outcome> {
         self.robots.iter_mut().map(Negotiator::finish).collect()
     }
 }
 
-pub fn cost(problem: &Problem, outcomes: &[Outcome]) -> f64 {
+pub(crate) fn cost(problem: &Problem, outcomes: &[Outcome]) -> f64 {
     problem.cost(&outcomes.iter().map(|outcome| outcome.input.as_slice()).collect::<Vec<_>>())
 }

@@ -34,22 +34,22 @@ fn problem(seed: u64, sizes: &[usize], rows: usize, widest: usize, simple: bool)
 }
 
 /// Two-entry inputs, and at most one row a pair.
-pub fn planar(seed: u64, agents: usize) -> Problem {
+pub(crate) fn planar(seed: u64, agents: usize) -> Problem {
     problem(seed, &vec![2; agents], 2 * agents, 2, true)
 }
 
 /// Four robots, most pairs of which share several rows.
-pub fn tangled(seed: u64) -> Problem {
+pub(crate) fn tangled(seed: u64) -> Problem {
     problem(seed, &[2; 4], 14, 2, false)
 }
 
 /// Inputs of one to four entries, and rows over up to four agents.
-pub fn general(seed: u64) -> Problem {
+pub(crate) fn general(seed: u64) -> Problem {
     problem(seed, &[1, 2, 3, 4, 2], 8, 4, false)
 }
 
 /// The problem `share` of the way from `start` to one with other wishes and bounds.
-pub fn drifted(start: &Problem, share: f64) -> Problem {
+pub(crate) fn drifted(start: &Problem, share: f64) -> Problem {
     let mut problem = start.clone();
     for (k, agent) in problem.agents.iter_mut().enumerate() {
         agent.nominal[0] += share * (k as f64).sin();

@@ -3,7 +3,7 @@
 use flockstep::planning::{self, Culprit, Plan, Problem};
 use flockstep::world::{Body, Map, Pose, Vec2};
 
-use crate::{ROVER, assert_near, distances, floor, meeting, on_grid, rovers, solved, ticks};
+use crate::{assert_near, distances, floor, meeting, on_grid, rovers, solved, ticks};
 
 /// Two rooms, with a wall one map cell thick between them that has doors between the given heights.
 fn two_rooms(origin: Pose, doors: &[[f64; 2]]) -> Option<Map> {
@@ -77,8 +77,8 @@ fn each_robot_takes_the_door_that_it_fits_at_its_own_speed() {
         300.0,
         &[[1.0, 3.0, 5.0, 3.3], [1.0, 2.0, 5.0, 2.2]],
     );
-    problem.robots[0].body = Body { max_speed: 0.1, ..ROVER };
-    problem.robots[1].body = Body { radius: 0.45, max_speed: 1.0, ..ROVER };
+    problem.robots[0].body.max_speed = 0.1;
+    problem.robots[1].body = Body::diff_drive(0.45, 1.0, 1.0, 1.9);
     problem.meetings.push(meeting(&[0, 1], 1.3, 150.0, 160.0));
     let plan = solved(&problem);
     let crosses_at = |robot| ticks(0.0, 300.0).map(|time| plan.position(robot, time)).find(|at| at.x > 3.0).unwrap().y;

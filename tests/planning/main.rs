@@ -11,12 +11,10 @@ mod validator;
 use std::sync::Arc;
 
 use flockstep::planning::{Meeting, Plan, Problem, Robot};
-use flockstep::world::{Body, Cell, Map, Model, Pose, Vec2};
+use flockstep::world::{Body, Cell, Map, Pose, Vec2};
 
-const ROVER: Body =
-    Body { model: Model::DiffDrive, radius: 0.17, max_speed: 0.5, max_accel: 1.0, max_brake: 1.0, max_yaw_rate: 1.9 };
-const PUCK: Body =
-    Body { model: Model::Omni, radius: 0.2, max_speed: 1.0, max_accel: 2.0, max_brake: 2.0, max_yaw_rate: 3.0 };
+const ROVER: Body = Body::diff_drive(0.17, 0.5, 1.0, 1.9);
+const PUCK: Body = Body::omni(0.2, 1.0, 2.0);
 
 fn robots(body: Body, errands: &[[f64; 4]]) -> Vec<Robot> {
     let robot = |(index, &[x, y, to_x, to_y]): (usize, &[f64; 4])| {

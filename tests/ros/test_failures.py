@@ -134,7 +134,7 @@ def test_unsound_packets_are_refused_and_another_protocol_stops_the_robot(lab):
     assert stand.node.log().count("refuses a packet") == 3
     stand.wait_until_driving()
 
-    send_until_logged("another node speaks protocol 999", protocol=999)
+    send_until_logged("another robot speaks protocol 999", protocol=999)
     assert all(is_zero(status.command) for status in stand.statuses if "protocol" in status.reason)
     stand.wait_until_driving()
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use flockstep::robot::drive::{Method, Settings};
+use flockstep::robot::{Method, Settings};
 use flockstep::sim::Simulator;
 use flockstep::world::{Command, TICK, Vec2};
 
@@ -99,13 +99,12 @@ fn the_fiftieth_swap_is_as_quick_as_the_first() {
     for model in MODELS {
         let mission = Scenario::new(model, 1000.0, swap([-1.0, 0.0], [1.0, 0.0])).mission();
         let (mut simulator, mut verdict) =
-            (Simulator::new(Arc::clone(&mission), &Settings::default()), Verdict::default());
+            (Simulator::start(Arc::clone(&mission), &Settings::default()).unwrap(), Verdict::default());
         for swap in 0..50 {
             let (began, side) = (simulator.time(), if swap % 2 == 0 { 1.0 } else { -1.0 });
             let goals = [Vec2::new(side, 0.0), Vec2::new(-side, 0.0)];
             for (robot, goal) in goals.into_iter().enumerate() {
-                let (robot, now) = simulator.robot_mut(robot).unwrap();
-                robot.set_goal(now, goal);
+                assert!(simulator.set_goal(robot, goal));
             }
             while simulator.states().iter().zip(goals).any(|(state, goal)| (state.position - goal).norm() > 0.16) {
                 // 4 s straight, and 1.7 s for a rover to turn round.
@@ -124,7 +123,7 @@ fn commands_are_smooth_and_end_for_good_at_the_goal() {
         let mut scenario = Scenario::circle(model, 8, 2.5);
         scenario.robots.push("start: [20, 0], goal: [22, 0]".into());
         let world = "position_noise: 0.01, faults: [{kind: hold, robots: [r8], from: 0, until: 99}]";
-        let mut simulator = Simulator::new(scenario.with(world).mission(), &Settings::default());
+        let mut simulator = Simulator::start(scenario.with(world).mission(), &Settings::default()).unwrap();
         let (mut last, mut reversals) = ([(Vec2::zeros(), Vec2::zeros()); 8], 0);
         while simulator.step() {
             for ((state, robot), (velocity, accel)) in simulator.states().iter().zip(simulator.robots()).zip(&mut last)
@@ -132,7 +131,7 @@ fn commands_are_smooth_and_end_for_good_at_the_goal() {
                 let now = (state.velocity - *velocity) / TICK;
                 reversals += usize::from(now.dot(accel) < -0.1);
                 (*velocity, *accel) = (state.velocity, now);
-                assert!(simulator.time() < 14.0 || robot.driver().last_tick().command == Command::default());
+                assert!(simulator.time() < 14.0 || robot.last_tick().command == Command::default());
             }
         }
         assert!(simulator.time() > 19.0 && reversals <= 8 * 4, "{model}: {reversals} reversals of acceleration");

@@ -1,6 +1,6 @@
 //! What a fleet does when its radio, its sensors or one of its robots fails.
 
-use flockstep::robot::drive::Settings;
+use flockstep::robot::Settings;
 use flockstep::sim::Simulator;
 
 use crate::scenario::{Scenario, Verdict};
@@ -77,7 +77,7 @@ fn a_large_fleet_runs_the_same_on_any_number_of_threads() {
     let mission = Scenario::new("diff_drive", 2.5, trips).with("network: {loss: 0.1}, position_noise: 0.01").mission();
     let [one, three] = [1, 3].map(|threads| {
         rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
-            let mut simulator = Simulator::new(mission.clone(), &Settings::default());
+            let mut simulator = Simulator::start(mission.clone(), &Settings::default()).unwrap();
             while simulator.step() {}
             simulator.states().to_vec()
         })

@@ -2,6 +2,7 @@
 
 mod deadlock;
 mod faults;
-mod hosts;
+
 mod random;
+#[path = "../common/scenario.rs"]
 mod scenario;

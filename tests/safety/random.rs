@@ -1,6 +1,6 @@
 //! Random crowds, bodies, walls and faults never give contact.
 
-use flockstep::robot::drive::{Method, Settings};
+use flockstep::robot::{Method, Settings};
 use flockstep::world::{Map, Vec2};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;

@@ -7,7 +7,7 @@ use rand_chacha::ChaCha8Rng;
 use crate::generate::tangle;
 use crate::settings;
 
-const OWN: &str = include_str!("version-1.json");
+const OWN: &str = include_str!("../samples/schedule-1.json");
 const HEATLAB: &str = include_str!("heatlab.json");
 const DIMACS: &str = include_str!("small.dimacs");
 
@@ -19,7 +19,6 @@ fn refusal(text: &str, from: &str, to: &str) -> String {
 #[test]
 fn the_three_formats_give_one_network() {
     for text in [OWN, HEATLAB, DIMACS] {
-        assert!(Schedule::recognises(text));
         let network = Schedule::parse(text, "f").unwrap().network;
         assert_eq!(network.events.iter().map(|event| event.agent).collect::<Vec<_>>(), [0, 0, 1]);
         assert_eq!(
@@ -27,7 +26,6 @@ fn the_three_formats_give_one_network() {
             [[0.0, 65.0], [30.0, 95.0], [35.0, 100.0]].map(Window::from)
         );
     }
-    assert!(!Schedule::recognises(r#"{"horizon": 9, "robots": [{"name": "events"}]}"#));
 }
 
 #[test]

@@ -5,7 +5,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 /// As on a mission: each agent's events are a chain with least driving times, and shared constraints order two events.
-pub fn chains(agents: usize, events_each: usize, shared: usize, horizon: f64, seed: u64) -> Network {
+pub(crate) fn chains(agents: usize, events_each: usize, shared: usize, horizon: f64, seed: u64) -> Network {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     let mut network = Network::default();
     let mut schedule: Vec<(f64, usize)> = Vec::new();
@@ -37,7 +37,7 @@ pub fn chains(agents: usize, events_each: usize, shared: usize, horizon: f64, se
 
 /// Small and awkward: constraints between any events, with ties, rigid pairs, fixed events, bounds a hair apart,
 /// negative times, agents without events or neighbours, and every scale from milliseconds to a day.
-pub fn tangle(seed: u64) -> Network {
+pub(crate) fn tangle(seed: u64) -> Network {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     let unit = [1e-3, 1.0, 1.0 / 3.0, 4320.0][random.random_range(0..4)];
     let slack = |random: &mut ChaCha8Rng| match random.random_range(0..12) {

@@ -14,6 +14,7 @@ fn check(network: &Network, cycle: &Cycle) {
         Source::Latest(event) => (Some(event), None, -events[event].latest),
         Source::Min(index) => (Some(constraints[index].first), Some(constraints[index].then), constraints[index].min),
         Source::Max(index) => (Some(constraints[index].then), Some(constraints[index].first), -constraints[index].max),
+        other => panic!("{other:?} is no bound of the network"),
     };
     let pushes: Vec<_> = cycle.links.iter().map(|link| push(link.source)).collect();
     for (link, next) in pushes.iter().zip(pushes.iter().cycle().skip(1)) {

@@ -11,7 +11,7 @@ use crate::generate::chains;
 use crate::{ALGORITHMS, NO_BOUND, before_and_after, settings};
 
 /// Runs the agents over links that keep each sender's order and no other. `tap` sees each message's bytes.
-pub fn run(
+pub(crate) fn run(
     network: &Network,
     settings: &Settings,
     seed: u64,

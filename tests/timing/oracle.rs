@@ -19,7 +19,7 @@ fn events_and_zero(network: &Network, agent: usize) -> Vec<usize> {
 }
 
 /// Hunsberger's flexibility of each agent. Panics unless the windows are a decoupling, to the nanosecond.
-pub fn judge(network: &Network, windows: &[Window]) -> Vec<f64> {
+pub(crate) fn judge(network: &Network, windows: &[Window]) -> Vec<f64> {
     const NANOSECOND: f64 = 1.1e-9;
     for constraint in network.constraints.iter().filter(|constraint| network.is_shared(constraint)) {
         let (first, then) = (windows[constraint.first], windows[constraint.then]);
@@ -51,7 +51,7 @@ pub fn judge(network: &Network, windows: &[Window]) -> Vec<f64> {
 }
 
 /// The greatest sum of flexibilities, by the rows DEC, TRI, CON and UB of the thesis' section 1.3.1.
-pub fn optimum(network: &Network, measure_of: impl Fn(usize) -> Measure) -> f64 {
+pub(crate) fn optimum(network: &Network, measure_of: impl Fn(usize) -> Measure) -> f64 {
     let zero = network.events.len();
     let unit = network.events.iter().map(|event| event.latest.abs().max(event.earliest.abs())).fold(1e-3, f64::max);
     let mut columns = HashMap::new();
@@ -90,6 +90,6 @@ pub fn optimum(network: &Network, measure_of: impl Fn(usize) -> Measure) -> f64 
 }
 
 /// How far the conic solver's optimum can be from the true one.
-pub fn noise(network: &Network) -> f64 {
+pub(crate) fn noise(network: &Network) -> f64 {
     1e-5 * (1.0 + network.events.iter().map(|event| event.latest.abs().max(event.earliest.abs())).fold(0.0, f64::max))
 }

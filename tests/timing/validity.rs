@@ -99,8 +99,11 @@ fn an_event_that_only_a_neighbour_bounds_is_bounded_and_one_that_nothing_does_is
     }
     (network.events[0].latest, network.events[1].latest) = (60.0, NO_BOUND);
     for method in METHODS {
-        let unbounded = NoDecoupling::Unbounded { event: 1, name: "bob.0".into(), late: true };
-        assert_eq!(method(&network, &Settings::default()), Err(unbounded));
+        let refusal = method(&network, &Settings::default()).unwrap_err();
+        assert!(
+            matches!(&refusal, NoDecoupling::Unbounded { event: 1, name, late: true, .. } if name == "bob.0"),
+            "{refusal}"
+        );
     }
 }
 

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::Findings;
 use crate::mission::{Mission, Roadway};
-use crate::safety::car::size;
+use crate::world::footprint::size;
 use crate::world::road::{Recording, Road};
 
 impl Findings {

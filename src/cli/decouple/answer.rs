@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::Method;
 use crate::timing::{Decoupling, NamedWindows, Network};
+use crate::world::text::harmless;
 
 pub(super) struct Answer<'a> {
     pub network: &'a Network,
@@ -18,7 +19,7 @@ impl Answer<'_> {
         self.flexibilities.iter().fold(0.0, |sum, flexibility| sum + flexibility)
     }
 
-    pub fn json(&self) -> String {
+    pub(super) fn json(&self) -> String {
         #[derive(Serialize)]
         struct Json<'a> {
             flexibility: f64,
@@ -40,18 +41,18 @@ impl Answer<'_> {
         serde_json::to_string(&json).expect("names and numbers always serialise") + "\n"
     }
 
-    pub fn table(&self, method: Method) -> String {
+    pub(super) fn table(&self, method: Method) -> String {
         let Network { agents, events, .. } = self.network;
-        // A file's own text must not be able to steer the terminal.
-        let shown = |name: &str| name.replace(char::is_control, "\u{fffd}");
+
         let mut order: Vec<usize> = (0..events.len()).collect();
         order.sort_by_key(|&event| events[event].agent);
         let window_rows = order.into_iter().map(|event| {
             let (window, event) = (self.decoupling.windows[event], &events[event]);
             let [lo, hi, width] = [window.lo, window.hi, window.width()].map(|seconds| format!("{seconds:.3}"));
-            [shown(&agents[event.agent]), shown(&event.name), lo, hi, width]
+            [harmless(&agents[event.agent]), harmless(&event.name), lo, hi, width]
         });
-        let agent_rows = agents.iter().zip(self.flexibilities).map(|(agent, own)| [shown(agent), format!("{own:.3}")]);
+        let agent_rows =
+            agents.iter().zip(self.flexibilities).map(|(agent, own)| [harmless(agent), format!("{own:.3}")]);
         let Decoupling { rounds, exchanges, .. } = self.decoupling;
         let effort = match method {
             Method::Distributed => format!("after {rounds} rounds and {exchanges} other exchanges"),

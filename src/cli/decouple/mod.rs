@@ -2,11 +2,9 @@
 
 mod answer;
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-
+use super::choices::{Choices, one_of};
 use super::{Failure, out};
 use crate::timing::{self, Algorithm, Division, Measure, Network, NoDecoupling, Schedule, Settings};
 use crate::world::text::{quoted, suggestion};
@@ -65,9 +63,6 @@ enum Method {
     Central,
 }
 
-/// Each value with its word and its help.
-type Choices<T> = &'static [(T, &'static str, &'static str)];
-
 const DIVISIONS: Choices<Division> = &[
     (Division::Sum, "sum", "The greatest sum"),
     (Division::Product, "product", "The greatest product"),
@@ -81,11 +76,6 @@ const ALGORITHMS: Choices<Algorithm> = &[
     (Algorithm::Barrier, "3", "A logarithmic barrier"),
     (Algorithm::VariablePenalty, "4", "Penalties that balance each agent's residuals"),
 ];
-
-fn one_of<T: Copy + Send + Sync + 'static>(choices: Choices<T>) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(choices.iter().map(|&(_, word, help)| PossibleValue::new(word).help(help)))
-        .try_map(|word| choices.iter().find(|choice| choice.1 == word).map(|choice| choice.0).ok_or("no such choice"))
-}
 
 fn finite(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|seconds: &f64| seconds.is_finite()).ok_or("expected seconds, as in 3600 or 90.5")
@@ -124,8 +114,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let text = if arguments.json { answer.json() } else { answer.table(arguments.method) };
     if let Some(path) = &arguments.out {
         let schedule = Schedule::new(network, decoupling.windows).to_json();
-        replace(path, &schedule)
-            .map_err(|cause| Failure::bad_input(format!("cannot write {}: {cause}", path.display())))?;
+        out::write_whole(path, &schedule, true)?;
     }
     out::print(&text)
 }
@@ -172,14 +161,4 @@ fn explain(file: &Path, reason: NoDecoupling) -> Failure {
         }
         _ => Failure::bad_input(format!("{file}: {reason}")),
     }
-}
-
-/// Writes beside the file and renames, so that a failure leaves what was there.
-fn replace(path: &Path, text: &str) -> std::io::Result<()> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let mut draft =
-        tempfile::Builder::new().prefix(".flockstep").make_in(folder, |path| std::fs::File::create_new(path))?;
-    draft.write_all(text.as_bytes())?;
-    draft.as_file().sync_all()?;
-    draft.persist(path).map(drop).map_err(|failure| failure.error)
 }

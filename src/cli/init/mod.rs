@@ -2,16 +2,15 @@
 
 mod places;
 
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use super::Failure;
-use super::check::warn;
-use super::out::print;
+use super::out::{folder_of, print, warn, write_whole};
 use crate::mission::Mission;
 use crate::mission::limits::SIZE;
 use crate::world::map_file::MapFile;
-use crate::world::{FileError, Vec2, read_file};
+use crate::world::{Vec2, read_file};
 use places::Places;
 
 const SCHEMA: &str = include_str!("../../../config/mission.schema.json");
@@ -50,22 +49,21 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     }
     let places = map.as_ref().map_or(Ok(Places::on_open_ground(*radius)), |map| places_on(map, *radius))?;
     let unwritable = |cause: io::Error| Failure::bad_input(format!("cannot write {}: {cause}", out.display()));
-    let folder = out.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+    let folder = folder_of(out);
     std::fs::create_dir_all(folder).map_err(unwritable)?;
     let map = map.as_ref().map(|map| path_from(folder, map)).transpose().map_err(unwritable)?;
     let text = fill_in(map.as_deref(), &places, *radius);
     warn(&Mission::parse(&text, &out.display().to_string(), &read_file)?.warnings);
 
     if !folder.join(SCHEMA_NAME).exists() {
-        write_new(folder, &folder.join(SCHEMA_NAME), SCHEMA).map_err(unwritable)?;
+        write_whole(&folder.join(SCHEMA_NAME), SCHEMA, false)?;
     }
-    write_new(folder, out, &text).map_err(unwritable)?;
+    write_whole(out, &text, false)?;
     print(&format!("Wrote {}. Edit it, or try it as it is with `flockstep run`.\n", out.display()))
 }
 
 fn places_on(path: &Path, radius: f64) -> Result<Places, Failure> {
-    let bytes = read_file(path).map_err(|cause| FileError::unreadable(path, &cause))?;
-    let map = MapFile::parse(&bytes, path, 1.0, &read_file)?.map;
+    let map = MapFile::load(path)?.map;
     Places::on(&map, radius).ok_or_else(|| {
         let advice = "check its `resolution` and `negate`, or give a smaller --radius";
         Failure::unmet(format!("{}: has no room for two robots of radius {radius} m; {advice}", path.display()))
@@ -100,12 +98,4 @@ fn path_from(folder: &Path, file: &Path) -> io::Result<String> {
     let way: PathBuf = if shared > 1 { up.chain(home.iter().skip(shared)).collect() } else { home };
     let path = way.join(file.file_name().unwrap_or_default()).into_os_string();
     path.into_string().map_err(|_| io::Error::other("the map's path is not UTF-8; rename it"))
-}
-
-/// The file appears whole or not at all, and never replaces another.
-fn write_new(folder: &Path, path: &Path, text: &str) -> io::Result<()> {
-    // Left to itself, `tempfile` makes a file that only its owner can read.
-    let mut draft = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
-    draft.write_all(text.as_bytes())?;
-    draft.persist_noclobber(path).map(drop).map_err(|failure| failure.error)
 }

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::Show;
-use crate::cli::{Failure, improve, plan, run};
-use crate::mission::{Fault, FaultKind, Mission};
-use crate::report::Tally;
+use crate::cli::{Failure, improve, plan};
+use crate::mission::{Fault, Mission};
 use crate::report::live::{Kind, Order, Pane, Setting, Watch};
 use crate::report::scene::{Backdrop, Figure, Plan};
+use crate::report::{Tally, floor};
 use crate::robot::Phase;
 use crate::robot::drive::Settings;
 use crate::sim::Simulator;
@@ -64,16 +64,11 @@ impl<'a> Floor<'a> {
 
     /// The clock stops while there is nothing to do, so that waiting for the presenter breaks no deadline.
     fn is_idle(&self) -> bool {
-        let has_arrived = |(id, robot): (usize, &crate::robot::Robot)| {
-            !self.simulator.is_running(id) || *robot.phase() == Phase::Arrived
-        };
-        self.time() > self.stirred_until
-            && self.simulator.robots().enumerate().all(has_arrived)
-            && self.simulator.states().iter().all(|state| state.velocity.norm() < 1e-3)
+        self.time() > self.stirred_until && self.simulator.has_settled()
     }
 
     fn look(&mut self) {
-        self.watch.see(&self.backdrop, &run::frame(self.mission, &self.simulator));
+        self.watch.see(&self.backdrop, &floor::frame(self.mission, &self.simulator));
         for (id, robot) in self.simulator.robots().enumerate() {
             let sample = &mut self.watch.samples_mut()[id];
             if sample.status.is_empty() {
@@ -94,9 +89,7 @@ impl<'a> Floor<'a> {
         if self.mission.map.as_ref().is_some_and(|map| map.clearance(goal) < spec.body.radius) {
             return Some(format!("{name} does not fit there, and keeps its goal"));
         }
-        let is_running = self.simulator.is_running(robot);
-        let (program, now) = self.simulator.robot_mut(robot)?;
-        if !is_running || !program.set_goal(now, goal) {
+        if !self.simulator.set_goal(robot, goal) {
             return Some(format!("{name} takes no orders"));
         }
         self.stirred_until = self.time() + STIRRING;
@@ -106,7 +99,7 @@ impl<'a> Floor<'a> {
 
     fn switch_radio(&mut self, robot: usize, is_cut: bool) -> Option<String> {
         let name = &self.mission.robots.get(robot)?.name;
-        let cut = Fault { kind: FaultKind::Partition, robots: vec![robot], from: 0.0, until: f64::INFINITY };
+        let cut = Fault::radio_cut(robot);
         self.backdrop.faults.retain(|fault| *fault != cut);
         self.backdrop.faults.extend(is_cut.then_some(cut));
         self.simulator.air_mut().faults.clone_from(&self.backdrop.faults);
@@ -122,7 +115,7 @@ impl Show for Floor<'_> {
         }
         self.simulator.tick();
         self.tally.watch(self.time(), self.simulator.states());
-        if let Some(entry) = run::listen(&mut self.simulator, &mut self.tally).pop() {
+        if let Some(entry) = floor::listen(&mut self.simulator, &mut self.tally).pop() {
             self.news = Some(format!("{} {}", entry.robot, entry.text));
         }
         self.look();

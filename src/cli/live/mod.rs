@@ -3,18 +3,40 @@
 mod floor;
 mod road;
 
+use std::net::IpAddr;
 use std::time::{Duration, Instant};
 
 pub(super) use floor::Floor;
 pub(super) use road::Road;
 
 use super::{Failure, out};
-use crate::report::live::{Order, Pane, Server, Setting, Update};
+use crate::report::live::{Address, Order, Pane, Server, Setting, Update};
 use crate::report::scene::Note;
 use crate::world::TICK;
 
 /// One update a tick, at normal speed.
 const PERIOD: Duration = Duration::from_millis((1000.0 * TICK) as u64);
+
+#[derive(clap::Args, Debug)]
+#[group(id = "page")]
+pub(super) struct Arguments {
+    /// The address for the live page. Whoever can reach it can work the controls
+    #[arg(long, value_name = "IP", default_value_t = Address::default().host)]
+    host: IpAddr,
+    /// The port for the live page; 0 takes any that is free
+    #[arg(long, default_value_t = Address::default().port)]
+    port: u16,
+    /// A host name under which the live page may be opened, beside localhost
+    #[arg(long, value_name = "NAME")]
+    allow_host: Vec<String>,
+}
+
+impl Arguments {
+    pub(super) fn serve(&self) -> Result<Server, Failure> {
+        let address = Address { host: self.host, port: self.port, allow_host: self.allow_host.clone() };
+        Server::start(&address, true).map_err(Failure::bad_input)
+    }
+}
 
 /// A simulated world that a presenter can meddle with.
 pub(super) trait Show {

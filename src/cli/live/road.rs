@@ -8,7 +8,7 @@ use crate::report::highway;
 use crate::report::live::{Kind, Order, Pane, Setting, Watch};
 use crate::report::scene::{Backdrop, Figure};
 use crate::robot::drive::{Method, RobotId, Settings};
-use crate::sim::highway::{Highway, Incident};
+use crate::sim::{Highway, Incident};
 
 pub(in crate::cli) struct Road {
     mission: Arc<Mission>,
@@ -78,8 +78,7 @@ impl Road {
     fn switch_radio(&mut self, car: usize, is_cut: bool) -> Option<String> {
         let name = self.worlds[0].highway.traffic().vehicle(car.try_into().ok()?)?.name.clone();
         for world in &mut self.worlds {
-            let Some(id) = world.highway.traffic().vehicles().iter().find(|car| car.name == name).map(|car| car.id)
-            else {
+            let Some(id) = world.highway.vehicles().iter().find(|car| car.name == name).map(|car| car.id) else {
                 continue;
             };
             world.highway.set_radio_cut(id, is_cut);
@@ -134,7 +133,7 @@ impl Show for Road {
     }
 
     fn time(&self) -> f64 {
-        self.worlds[0].highway.traffic().time()
+        self.worlds[0].highway.time()
     }
 
     fn loss(&self) -> f64 {

@@ -10,11 +10,11 @@ use crate::mission::{AT_GOAL, Error, Event, Meeting, Mission, RobotSpec};
 const MAX_WORK: usize = 20_000_000;
 const ROUNDING: f64 = 1e-7;
 
-/// `later` is at least `gap` seconds after `earlier`. `None` is time 0.
+/// `later` is at least `gap` seconds after `earlier`.
 #[derive(Clone, Copy)]
 struct Demand {
-    earlier: Option<Event>,
-    later: Option<Event>,
+    earlier: Event,
+    later: Event,
     gap: f64,
     source: Source,
 }
@@ -34,7 +34,7 @@ pub(super) fn check(mission: &Mission, places: &Places) -> Result<(), Error> {
     let all = demands(mission);
     // A cycle among the events themselves is the plainer cause, so it is looked for first.
     let between_events: Vec<Demand> =
-        all.iter().filter(|d| d.earlier.is_some() && d.later.is_some()).copied().collect();
+        all.iter().filter(|d| d.earlier != Event::Origin && d.later != Event::Origin).copied().collect();
     match cycle(mission, &between_events).or_else(|| cycle(mission, &all)) {
         Some(cycle) => Err(explain(mission, places, &cycle).impossible()),
         None => Ok(()),
@@ -47,24 +47,24 @@ fn demands(mission: &Mission) -> Vec<Demand> {
         all.extend(gap.is_finite().then_some(Demand { earlier, later, gap, source }));
     };
     for (index, robot) in mission.robots.iter().enumerate() {
-        let (depart, arrive) = (Some(Event::Depart(index)), Some(Event::Arrive(index)));
+        let (depart, arrive) = (Event::Depart(index), Event::Arrive(index));
         let way = (robot.goal - robot.start.position).norm() - 2.0 * AT_GOAL;
-        demand(None, depart, robot.depart_after, Source::DepartAfter(index));
+        demand(Event::Origin, depart, robot.depart_after, Source::DepartAfter(index));
         if way > 0.0 {
             demand(depart, arrive, way / robot.body.max_speed, Source::Travel(index));
         }
-        demand(arrive, None, -robot.arrive_by, Source::Deadline(index));
+        demand(arrive, Event::Origin, -robot.arrive_by, Source::Deadline(index));
     }
     for (index, meeting) in mission.meetings.iter().enumerate() {
-        let (start, end) = (Some(Event::MeetingStart(index)), Some(Event::MeetingEnd(index)));
-        demand(None, start, meeting.from, Source::Meeting(index));
-        demand(None, start, time_to_gather(mission, meeting), Source::Approach(index));
+        let (start, end) = (Event::MeetingStart(index), Event::MeetingEnd(index));
+        demand(Event::Origin, start, meeting.from, Source::Meeting(index));
+        demand(Event::Origin, start, time_to_gather(mission, meeting), Source::Approach(index));
         demand(start, end, meeting.duration, Source::Meeting(index));
-        demand(end, None, -meeting.until, Source::Meeting(index));
+        demand(end, Event::Origin, -meeting.until, Source::Meeting(index));
     }
     for (index, rule) in mission.timing.iter().enumerate() {
-        demand(Some(rule.first), Some(rule.then), rule.min, Source::Rule(index));
-        demand(Some(rule.then), Some(rule.first), -rule.max, Source::Rule(index));
+        demand(rule.first, rule.then, rule.min, Source::Rule(index));
+        demand(rule.then, rule.first, -rule.max, Source::Rule(index));
     }
     all
 }
@@ -83,13 +83,7 @@ fn time_to_gather(mission: &Mission, meeting: &Meeting) -> f64 {
 /// Demands that cannot all be met, each one's `later` being the next one's `earlier`.
 fn cycle(mission: &Mission, demands: &[Demand]) -> Option<Vec<Demand>> {
     let robots = mission.robots.len();
-    let node = |event| match event {
-        None => 0,
-        Some(Event::Depart(robot)) => 1 + 2 * robot,
-        Some(Event::Arrive(robot)) => 2 + 2 * robot,
-        Some(Event::MeetingStart(meeting)) => 1 + 2 * (robots + meeting),
-        Some(Event::MeetingEnd(meeting)) => 2 + 2 * (robots + meeting),
-    };
+    let node = |event: Event| event.index(robots);
     let nodes = 1 + 2 * (robots + mission.meetings.len());
     let (mut earliest, mut pushed_by) = (vec![0.0; nodes], vec![None::<&Demand>; nodes]);
     for _ in 0..MAX_WORK / (demands.len() + nodes) {
@@ -133,11 +127,12 @@ fn explain(mission: &Mission, places: &Places, cycle: &[Demand]) -> Error {
     let clause = |demand: &Demand| {
         let seconds = |gap: f64| (gap * 100.0).round() / 100.0 + 0.0;
         let (gap, back) = (seconds(demand.gap), seconds(-demand.gap));
-        let claim = match [demand.earlier, demand.later].map(|event| event.map(|event| mission.event_name(event))) {
-            [Some(earlier), Some(later)] if gap < 0.0 => format!("{earlier} is at most {back} s after {later}"),
-            [Some(earlier), Some(later)] => format!("{later} is at least {gap} s after {earlier}"),
-            [Some(earlier), None] => format!("{earlier} is due by {back} s"),
-            [None, later] => format!("{} is at {gap} s or later", later.unwrap_or_default()),
+        let [earlier, later] = [demand.earlier, demand.later].map(|event| mission.event_name(event));
+        let claim = match (demand.earlier, demand.later) {
+            (Event::Origin, _) => format!("{later} is at {gap} s or later"),
+            (_, Event::Origin) => format!("{earlier} is due by {back} s"),
+            _ if gap < 0.0 => format!("{earlier} is at most {back} s after {later}"),
+            _ => format!("{later} is at least {gap} s after {earlier}"),
         };
         match demand.source {
             Source::Travel(_) | Source::Approach(_) => format!("{claim} (a straight line at `max_speed`)"),

@@ -6,7 +6,7 @@ use super::names::Names;
 use super::simulation;
 use crate::mission::limits::{ACCELERATION, MAX_ROBOTS, SIZE, SPEED, YAW_RATE};
 use crate::mission::{CarSpec, Error, Feed, Mission, Roadway, RobotSpec};
-use crate::safety::car::separation;
+use crate::world::footprint::separation;
 use crate::world::geometry::heading;
 use crate::world::road::MAX_LANES;
 use crate::world::road::commonroad::Scenario;

@@ -42,12 +42,6 @@ pub(super) struct Places<'a> {
 
 impl Mission {
     /// Reads and checks a mission file, and the map that it names.
-    ///
-    /// ```
-    /// let mission = flockstep::mission::Mission::load("config/missions/building.yaml".as_ref())?;
-    /// assert_eq!(mission.robots[0].name, "ada");
-    /// # Ok::<(), flockstep::mission::Error>(())
-    /// ```
     pub fn load(path: &Path) -> Result<Self, Error> {
         let bytes = read_at_most(path, MAX_YAML_BYTES).map_err(|cause| Error::unreadable(path, &cause))?;
         Self::from_document(&Document::from_bytes(&bytes, &path.display().to_string())?, path, &read_file)
@@ -63,10 +57,10 @@ impl Mission {
     /// defaults: {model: omni, radius: 0.2, max_speed: 1, max_accel: 2}
     /// robots: [{name: ada, start: [0, 0], goal: [5, 0]}]";
     /// let mission = flockstep::mission::Mission::parse(text, "errand.yaml", &|path| std::fs::read(path))?;
-    /// assert_eq!(mission.robots[0].arrive_by, 60.0);
-    /// # Ok::<(), flockstep::mission::Error>(())
+    /// assert_eq!(mission.robots()[0].arrive_by, 60.0);
+    /// # Ok::<(), flockstep::world::FileError>(())
     /// ```
-    pub fn parse(text: &str, name: &str, files: Files) -> Result<Self, Error> {
+    pub fn parse(text: &str, name: &str, files: &dyn Fn(&Path) -> std::io::Result<Vec<u8>>) -> Result<Self, Error> {
         Self::from_document(&Document::parse(text, name)?, Path::new(name), files)
     }
 

@@ -2,7 +2,7 @@
 
 use super::names::Names;
 use crate::mission::limits::{MAX_RULES, TIME_DIFFERENCE};
-use crate::mission::{Error, Event, TimingRule};
+use crate::mission::{Error, Event, Rule};
 use crate::world::text::{quoted, suggestion};
 use crate::world::yaml::{Field, Table};
 
@@ -12,7 +12,7 @@ pub(super) fn read<'a>(
     top: &Table<'a>,
     robots: &Names,
     meetings: &Names,
-) -> Result<(Vec<TimingRule>, Vec<Table<'a>>), Error> {
+) -> Result<(Vec<Rule>, Vec<Table<'a>>), Error> {
     let rule = |(number, item): (usize, Field<'a>)| {
         let table = item.called(format_args!("timing rule {number}")).table(KEYS)?;
         let first = event(&table.require("first", "ada.arrive")?, robots, meetings)?;
@@ -25,7 +25,7 @@ pub(super) fn read<'a>(
         if max < min {
             return Err(table.at("max").error(format!("{max} s is less than `min`, {min} s")));
         }
-        Ok((TimingRule { first, then, min, max }, table))
+        Ok((Rule { first, then, min, max }, table))
     };
     (1..).zip(top.list("timing", MAX_RULES)?).map(rule).collect()
 }

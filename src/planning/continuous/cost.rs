@@ -27,14 +27,14 @@ impl Taylor {
         }
     }
 
-    pub fn add(&mut self, weight: f64, other: &Self) {
+    pub(super) fn add(&mut self, weight: f64, other: &Self) {
         self.value += weight * other.value;
         self.gradient += &other.gradient * weight;
         self.hessian += &other.hessian * weight;
     }
 
     /// Takes the start and the goal out of play.
-    pub fn with_fixed_ends(mut self) -> Self {
+    pub(super) fn with_fixed_ends(mut self) -> Self {
         for end in [0, self.gradient.len() - 1] {
             self.gradient[end] = 0.0;
             self.hessian.row_mut(end).fill(0.0);

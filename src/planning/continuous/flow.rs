@@ -19,7 +19,7 @@ pub(super) struct Flow<'a> {
 
 impl<'a> Flow<'a> {
     /// Lines 1 and 2: straight paths, and no weights.
-    pub fn new(problem: &'a Problem) -> Self {
+    pub(super) fn new(problem: &'a Problem) -> Self {
         let line = |&[from, to]: &[f64; 2]| {
             DVector::from_fn(problem.steps + 1, |step, _| from + (to - from) * step as f64 / problem.steps as f64)
         };

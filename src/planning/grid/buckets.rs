@@ -12,7 +12,7 @@ pub(crate) struct Buckets {
 
 impl Buckets {
     /// Boxes of at least `side` metres, and the order into which the caller must put `points`.
-    pub fn sort(points: &[Point], mut side: f64) -> (Self, Vec<u32>) {
+    pub(crate) fn sort(points: &[Point], mut side: f64) -> (Self, Vec<u32>) {
         let any = points.first().copied().unwrap_or_default();
         let (low, high) = points.iter().fold((any, any), |(low, high), point| (low.inf(point), high.sup(point)));
         let boxes = |side: f64| {
@@ -38,7 +38,7 @@ impl Buckets {
     }
 
     /// Visits the place in the order of every point in a box that is within `range` of `centre` on each axis.
-    pub fn for_each_near(&self, centre: Point, range: f64, mut visit: impl FnMut(u32)) {
+    pub(crate) fn for_each_near(&self, centre: Point, range: f64, mut visit: impl FnMut(u32)) {
         let (low, high) = (self.home(centre.add_scalar(-range)), self.home(centre.add_scalar(range)));
         for z in low[2]..=high[2] {
             for y in low[1]..=high[1] {

@@ -52,14 +52,14 @@ pub(crate) struct Sketch {
 }
 
 impl Sketch {
-    pub fn add(&mut self, point: Point, room: f64) -> Node {
+    pub(crate) fn add(&mut self, point: Point, room: f64) -> Node {
         self.points.push(point);
         self.room.push(room);
         self.points.len() as Node - 1
     }
 
     /// Joins two nodes, with stops on the way if they are more than `reach` apart.
-    pub fn join(&mut self, a: Node, b: Node, cost: Cost, reach: f64, room: f64) {
+    pub(crate) fn join(&mut self, a: Node, b: Node, cost: Cost, reach: f64, room: f64) {
         let (from, to) = (self.points[a as usize], self.points[b as usize]);
         let pieces = ((to - from).norm() / reach - 1e-9).ceil().clamp(1.0, 1e4) as u32;
         let cost = (cost / Cost::from(pieces)).clamp(1, Cost::from(u32::MAX)) as u32;
@@ -73,7 +73,7 @@ impl Sketch {
     }
 
     /// Drops the nodes that nothing joins, other than `kept`, which it renumbers.
-    pub fn finish(self, cell: f64, kept: &mut [Node]) -> Graph {
+    pub(crate) fn finish(self, cell: f64, kept: &mut [Node]) -> Graph {
         let mut used = vec![false; self.points.len()];
         for node in self.joins.iter().flat_map(|join| [join.0, join.1]).chain(kept.iter().copied()) {
             used[node as usize] = true;
@@ -109,25 +109,25 @@ impl Sketch {
 }
 
 impl Graph {
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.points.len()
     }
 
-    pub fn point(&self, node: Node) -> Point {
+    pub(crate) fn point(&self, node: Node) -> Point {
         self.points[node as usize]
     }
 
     /// Metres from `node` to the nearest wall, or less.
-    pub fn room(&self, node: Node) -> f64 {
+    pub(crate) fn room(&self, node: Node) -> f64 {
         self.room[node as usize]
     }
 
-    pub fn edges(&self, node: Node) -> &[Edge] {
+    pub(crate) fn edges(&self, node: Node) -> &[Edge] {
         &self.edges[self.first_edge[node as usize] as usize..self.first_edge[node as usize + 1] as usize]
     }
 
     /// The cost of one step from `from` to `to`, if there is such a step. Waiting is free.
-    pub fn step_cost(&self, from: Node, to: Node) -> Option<Cost> {
+    pub(crate) fn step_cost(&self, from: Node, to: Node) -> Option<Cost> {
         if from == to {
             Some(0)
         } else {
@@ -136,12 +136,12 @@ impl Graph {
     }
 
     /// Visits every node within `range` of `centre`, and some that are a little farther.
-    pub fn for_each_near(&self, centre: Point, range: f64, visit: impl FnMut(Node)) {
+    pub(crate) fn for_each_near(&self, centre: Point, range: f64, visit: impl FnMut(Node)) {
         self.buckets.for_each_near(centre, range, visit);
     }
 
     /// Dijkstra's search from nodes that already have a cost.
-    pub fn spread(&self, mut costs: Vec<Cost>) -> Vec<Cost> {
+    pub(crate) fn spread(&self, mut costs: Vec<Cost>) -> Vec<Cost> {
         let sources = (0..).zip(&costs).filter(|&(_, &cost)| cost < NEVER);
         let mut open: BinaryHeap<_> = sources.map(|(node, &cost): (Node, _)| Reverse((cost, node))).collect();
         while let Some(Reverse((cost, node))) = open.pop() {
@@ -160,7 +160,7 @@ impl Graph {
     }
 
     /// The least cost, and apart from that the fewest steps, between `source` and every node.
-    pub fn distances(&self, source: Node) -> Distances {
+    pub(crate) fn distances(&self, source: Node) -> Distances {
         let (mut costs, mut steps) = (vec![NEVER; self.len()], vec![NONE; self.len()]);
         (costs[source as usize], steps[source as usize]) = (0, 0);
         let (mut queue, mut head) = (vec![source], 0);

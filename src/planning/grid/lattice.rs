@@ -54,10 +54,9 @@ struct Flood<'a> {
 
 impl Lattice<'_> {
     /// The graph, and the nodes of `ends`: a start and a goal for each robot. `None` past `most` nodes.
-    pub fn build(self, ends: &[Vec2], most: usize) -> Option<(Graph, Vec<Node>)> {
+    pub(crate) fn build(self, ends: &[Vec2], most: usize) -> Option<(Graph, Vec<Node>)> {
         let mut flood = Flood {
             lattice: self,
-
             sketch: Sketch::default(),
             ends: FxHashMap::default(),
             end_nodes: vec![0; ends.len()],

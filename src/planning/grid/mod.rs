@@ -11,4 +11,4 @@ pub(crate) use buckets::Buckets;
 pub(crate) use graph::{CELL, Cost, Distances, Edge, Graph, NEVER, NONE, Node, Point, Sketch, cost_of};
 pub(crate) use lattice::{Lattice, lift, wall_factor};
 pub(crate) use plot::Plot;
-pub(crate) use sizing::Grid;
+pub(crate) use sizing::{Grid, MOST_STEPS};

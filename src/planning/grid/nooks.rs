@@ -16,14 +16,14 @@ pub(super) struct Nook<'a> {
 }
 
 impl<'a> Nook<'a> {
-    pub fn new(map: &'a Map, centre: Vec2, half: [Vec2; 2], radius: f64, wanted: f64) -> Self {
+    pub(super) fn new(map: &'a Map, centre: Vec2, half: [Vec2; 2], radius: f64, wanted: f64) -> Self {
         let mut walls = Vec::new();
         map.for_each_wall_near(centre, wanted + 2.0 * half[0].norm(), |a, b| walls.push((a, b)));
         Self { map, centre, half, radius, wanted, walls }
     }
 
     /// The point near the centre with enough clearance, or else the cell's roomiest.
-    pub fn best_point(&self) -> Option<Vec2> {
+    pub(super) fn best_point(&self) -> Option<Vec2> {
         let at = |share: Vec2| self.centre + self.half[0] * share.x + self.half[1] * share.y;
         let score = |share: Vec2| self.clearance(at(share)).min(self.wanted);
         // Samples a radius apart miss no passage that the robot fits through.
@@ -52,7 +52,7 @@ impl<'a> Nook<'a> {
     }
 
     /// Points in line through the middle of the cell's narrowest doors. A door is where a corner faces another wall.
-    pub fn door_points(&self) -> Vec<Vec2> {
+    pub(super) fn door_points(&self) -> Vec<Vec2> {
         let side = 2.0 * self.half[0].norm();
         let widths = (2.0 * self.radius - 1e-9).powi(2)..(2.0 * self.wanted + side / 2.0).powi(2);
         let inside = |point: Vec2| {

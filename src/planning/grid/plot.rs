@@ -17,7 +17,7 @@ pub(crate) struct Plot {
 
 impl Plot {
     /// On open ground the origin is the first robot's start.
-    pub fn new(problem: &Problem) -> Self {
+    pub(crate) fn new(problem: &Problem) -> Self {
         let origin = problem.map.as_ref().map_or(Pose { yaw: 0.0, ..problem.robots[0].start }, |map| map.origin());
         let (low, high) = (Vec2::repeat(f64::INFINITY), Vec2::repeat(f64::NEG_INFINITY));
         let mut plot = Self { origin: origin.position, x_axis: heading(origin.yaw), low, high, floor_area: 0.0 };
@@ -45,19 +45,19 @@ impl Plot {
         (self.low, self.high) = (self.low.inf(&point), self.high.sup(&point));
     }
 
-    pub fn widened(self, rim: f64) -> Self {
+    pub(crate) fn widened(self, rim: f64) -> Self {
         Self { low: self.low.add_scalar(-rim), high: self.high.add_scalar(rim), ..self }
     }
 
-    pub fn to_local(self, point: Vec2) -> Vec2 {
+    pub(crate) fn to_local(self, point: Vec2) -> Vec2 {
         turned(point - self.origin, Vec2::new(self.x_axis.x, -self.x_axis.y))
     }
 
-    pub fn to_world(self, local: Vec2) -> Vec2 {
+    pub(crate) fn to_world(self, local: Vec2) -> Vec2 {
         self.origin + turned(local, self.x_axis)
     }
 
-    pub fn contains(&self, local: Vec2) -> bool {
+    pub(crate) fn contains(&self, local: Vec2) -> bool {
         local >= self.low && local <= self.high
     }
 }

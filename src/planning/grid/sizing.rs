@@ -4,7 +4,7 @@ use std::f64::consts::SQRT_2;
 use std::sync::Arc;
 
 use super::{Graph, Lattice, Node, Plot};
-use crate::planning::context::Margins;
+use crate::planning::margins::Margins;
 use crate::planning::{Culprit, NoPlan, Problem};
 use crate::world::Vec2;
 
@@ -13,7 +13,7 @@ const REACH: [f64; 2] = [2.2361, 3.1623];
 /// A derived cell grows until a graph has no more nodes than this.
 const USUAL_NODES: usize = 30_000;
 const MOST_NODES: usize = 1_500_000;
-const MOST_STEPS: f64 = 200_000.0;
+pub(crate) const MOST_STEPS: f64 = 200_000.0;
 /// With more kinds of robot than this, similar ones share a graph.
 const MOST_KINDS: usize = 6;
 
@@ -27,7 +27,7 @@ pub(crate) struct Grid {
 
 impl Grid {
     /// The grid for a problem. The higher the `level`, the finer a derived one is.
-    pub fn new(problem: &Problem, margins: &Margins, level: u8) -> Result<Self, NoPlan> {
+    pub(crate) fn new(problem: &Problem, margins: &Margins, level: u8) -> Result<Self, NoPlan> {
         let (plot, finer) = (Plot::new(problem), if level < 2 { 1.0 } else { 0.7_f64 });
         let (pace, usual) = (pace(problem, level), USUAL_NODES as f64 / finer.powi(2));
         let usable = |meeting| margins.of_meeting(problem, meeting).within;

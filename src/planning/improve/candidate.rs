@@ -22,7 +22,7 @@ pub(super) struct Candidate {
 
 impl Candidate {
     /// `draft` is known to be sound.
-    pub fn first(context: &Context, draft: Draft) -> Self {
+    pub(super) fn first(context: &Context, draft: Draft) -> Self {
         let scores = (0..draft.tracks.len()).map(|robot| score(context, &draft, robot)).collect();
         Self::new(draft, scores)
     }
@@ -38,12 +38,12 @@ impl Candidate {
         Self { draft, scores, costs, finished: false.into() }
     }
 
-    pub fn cost(&self, aim: Preference) -> f64 {
+    pub(super) fn cost(&self, aim: Preference) -> f64 {
         self.costs[aim as usize]
     }
 
     /// The robots whose track or meeting times are not the same in `other`.
-    pub fn differences(&self, context: &Context, other: &Draft) -> Vec<usize> {
+    pub(super) fn differences(&self, context: &Context, other: &Draft) -> Vec<usize> {
         let times = |draft: &Draft, link: usize| {
             let meeting = context.links[link].meeting;
             (draft.timetable.spans[meeting], draft.timetable.meetings[meeting])
@@ -57,7 +57,7 @@ impl Candidate {
 
     /// This with the tracks of `robots`, and the times of meetings among them, from `donor`. `None` if that breaks
     /// anything. The hours and the gaps between robots stay as they are, whatever the donor's were.
-    pub fn grafted(&self, context: &Context, donor: &Draft, robots: &[usize]) -> Option<Self> {
+    pub(super) fn grafted(&self, context: &Context, donor: &Draft, robots: &[usize]) -> Option<Self> {
         let (mut draft, mut scores) = (self.draft.clone(), self.scores.clone());
         robots.iter().for_each(|&robot| draft.tracks[robot] = donor.tracks[robot].clone());
         for (index, meeting) in context.problem.meetings.iter().enumerate() {
@@ -79,7 +79,7 @@ impl Candidate {
     }
 
     /// This with whatever `donor` does better, taking robots that meet together. `None` if there is nothing.
-    pub fn spliced(&self, context: &Context, donor: &Draft, aim: Preference) -> Option<Self> {
+    pub(super) fn spliced(&self, context: &Context, donor: &Draft, aim: Preference) -> Option<Self> {
         let (mut rest, mut best) = (self.differences(context, donor), None::<Self>);
         while let Some(first) = rest.pop() {
             let (mut group, mut next) = (vec![first], 0);

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::{Preference, Score, Specialist};
+use crate::planning::plan::gap;
 
 type Listener = Arc<dyn Fn(&Progress) + Send + Sync>;
 
@@ -58,7 +59,7 @@ pub struct Progress {
 
 impl fmt::Display for Progress {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let gap = if self.lower_bound > 0.0 { (self.best.length / self.lower_bound - 1.0).max(0.0) } else { 0.0 };
+        let gap = gap(self.best.length, self.lower_bound);
         write!(f, "improving for {:.1} s: {}; {:.2} % above the lower bound", self.seconds, self.best, 100.0 * gap)
     }
 }

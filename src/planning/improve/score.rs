@@ -2,7 +2,6 @@
 
 use std::cmp::Ordering;
 use std::fmt;
-use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
@@ -10,7 +9,7 @@ use crate::planning::plan::position_at;
 use crate::planning::{Plan, Problem, Waypoint};
 
 /// What makes a plan better.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Preference {
@@ -34,14 +33,6 @@ impl Preference {
     /// The better comes first. Ties go by length, then finish, then slack.
     pub(super) fn compare(self, a: &Score, b: &Score) -> Ordering {
         (self.cost(a), a.costs()).partial_cmp(&(self.cost(b), b.costs())).unwrap_or(Ordering::Equal)
-    }
-}
-
-impl FromStr for Preference {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        clap::ValueEnum::from_str(text, true).map_err(|_| format!("{text:?} is not one of short, early and slack"))
     }
 }
 
@@ -112,14 +103,13 @@ fn length_between(path: &[Waypoint], start: f64, end: f64) -> f64 {
 mod tests {
     use super::*;
     use crate::planning::{Meeting, Robot};
-    use crate::world::{Body, Model, Pose, Vec2};
+    use crate::world::{Body, Pose, Vec2};
 
     #[test]
     fn slack_is_the_time_to_spare_on_the_tightest_drive() {
         let mut problem = Problem::new(None, 100.0);
         problem.slack = 0.0;
-        let body =
-            Body { model: Model::Omni, radius: 0.2, max_speed: 0.5, max_accel: 1.0, max_brake: 1.0, max_yaw_rate: 2.0 };
+        let body = Body::omni(0.2, 0.5, 1.0);
         problem.robots.push(Robot::new("ada", body, Pose::default(), Vec2::new(3.0, 4.0)));
         problem.meetings.push(Meeting::new("", vec![0, 1], 1.0, 10.0, 20.0));
         let path = [(0.0, 0.0, 0.0), (6.0, 3.0, 0.0), (20.0, 3.0, 0.0), (30.0, 3.0, 4.0)];

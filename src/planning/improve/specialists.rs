@@ -1,5 +1,6 @@
 //! The team's moves. Each makes a new draft out of a sound one; the workshop judges it.
 
+use std::fmt;
 use std::sync::Arc;
 
 use rand::seq::{IndexedRandom, SliceRandom};
@@ -17,10 +18,12 @@ use crate::planning::placement::{self, Frame, Layout};
 use crate::planning::search::{Ball, Terms};
 use crate::planning::{Event, moves};
 
-/// A kind of change that the team tries.
+/// A kind of change that the team tries. It displays as its name; which there are may differ between releases.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Specialist {
+pub struct Specialist(Skill);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Skill {
     /// Plans one robot again.
     Shorten,
     /// Gives a robot its best way, and lets those in it give way.
@@ -37,13 +40,20 @@ pub enum Specialist {
 
 impl Specialist {
     /// The whole team.
-    pub const ALL: &[Self] = &[Self::Shorten, Self::RightOfWay, Self::Few, Self::Pair, Self::Meeting, Self::Retime];
+    pub const ALL: &[Self] = &[
+        Self(Skill::Shorten),
+        Self(Skill::RightOfWay),
+        Self(Skill::Few),
+        Self(Skill::Pair),
+        Self(Skill::Meeting),
+        Self(Skill::Retime),
+    ];
 
     /// How many turns it gets in a round of the team.
     pub(super) fn share(self) -> usize {
-        match self {
-            Self::RightOfWay => 3,
-            Self::Shorten | Self::Few => 2,
+        match self.0 {
+            Skill::RightOfWay => 3,
+            Skill::Shorten | Skill::Few => 2,
             _ => 1,
         }
     }
@@ -51,13 +61,13 @@ impl Specialist {
     pub(super) fn propose(self, context: &Context, parent: &Candidate, aim: Preference, seed: u64) -> Option<Draft> {
         let mut attempt = Attempt { context, parent, aim, random: ChaCha8Rng::seed_from_u64(seed), work: Work(0) };
         let robot = attempt.worst_off()?;
-        let changed = match self {
-            Self::Shorten => attempt.shorten(robot),
-            Self::RightOfWay => attempt.right_of_way(robot),
-            Self::Few => attempt.few(robot),
-            Self::Pair => attempt.pair(robot),
-            Self::Meeting => attempt.meeting(robot),
-            Self::Retime => attempt.retime(robot),
+        let changed = match self.0 {
+            Skill::Shorten => attempt.shorten(robot),
+            Skill::RightOfWay => attempt.right_of_way(robot),
+            Skill::Few => attempt.few(robot),
+            Skill::Pair => attempt.pair(robot),
+            Skill::Meeting => attempt.meeting(robot),
+            Skill::Retime => attempt.retime(robot),
         }?;
         let (before, is_short) = (parent.draft.length(context), aim == Preference::Short);
         // A change that gains nothing as it stands is seldom worth mending, but now and then it opens the way for others.
@@ -65,6 +75,12 @@ impl Specialist {
             return Some(changed);
         }
         repair(context, &parent.draft, changed, if is_short { before + 8.0 * context.cell } else { f64::INFINITY })
+    }
+}
+
+impl fmt::Display for Specialist {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Debug::fmt(&self.0, f)
     }
 }
 

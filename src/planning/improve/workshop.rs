@@ -3,8 +3,6 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rand::RngExt;
-
 use super::candidate::{Candidate, champion};
 use super::{Options, Preference, Score, Specialist};
 use crate::planning::context::Context;
@@ -33,14 +31,14 @@ pub(super) struct Workshop {
 }
 
 impl Workshop {
-    pub fn new(context: Arc<Context>, draft: Draft, first: Finished, options: &Options, seed: u64) -> Self {
+    pub(super) fn new(context: Arc<Context>, draft: Draft, first: Finished, options: &Options, seed: u64) -> Self {
         let drafts = Memory::from_iter([Candidate::first(&context, draft)]);
         let (plans, prefer, mut team) = (Memory::from_iter([first]), options.prefer, Team::new(seed));
         for &specialist in
             options.specialists.iter().flat_map(|specialist| std::iter::repeat_n(specialist, specialist.share()))
         {
             let mover = Mover { specialist, context: context.clone(), prefer, drafts: drafts.clone() };
-            team.constructor(&format!("{specialist:?}"), &drafts, &drafts, mover);
+            team.constructor(&specialist.to_string(), &drafts, &drafts, mover);
         }
         team.destroyer("outdone drafts", &drafts, |population: &[Arc<Candidate>], _: &mut Turn| {
             let is_champion = |member| {
@@ -62,22 +60,22 @@ impl Workshop {
     }
 
     /// On the calling thread if `threads` is `None`, or if the system refuses any.
-    pub fn work(&mut self, threads: Option<usize>, limits: &Limits) {
+    pub(super) fn work(&mut self, threads: Option<usize>, limits: &Limits) {
         if threads.is_none_or(|threads| self.team.run(threads, limits).is_err()) {
             self.team.run_here(limits);
         }
     }
 
-    pub fn best_draft(&self) -> Option<Arc<Candidate>> {
+    pub(super) fn best_draft(&self) -> Option<Arc<Candidate>> {
         champion(&self.drafts.members(), self.prefer).cloned()
     }
 
-    pub fn best_plan(&self) -> Option<Arc<Finished>> {
+    pub(super) fn best_plan(&self) -> Option<Arc<Finished>> {
         self.plans.members().into_iter().min_by(|a, b| self.prefer.compare(&a.score, &b.score))
     }
 
     /// Joins another robot's draft with the best one here. One that does not fit the problem is ignored.
-    pub fn take(&self, draft: &Draft) {
+    pub(super) fn take(&self, draft: &Draft) {
         let (context, aim) = (&*self.context, self.prefer);
         let walks = |robot: usize| draft.tracks[robot].is_walk(context, robot);
         let fits = draft.timetable.fits(context)
@@ -93,7 +91,7 @@ impl Workshop {
     }
 
     /// Makes plans of the best drafts. A thread that is still at one would come too late.
-    pub fn wrap_up(&self) {
+    pub(super) fn wrap_up(&self) {
         let population = self.drafts.members();
         let champions = Preference::ALL.into_iter().filter_map(|aim| champion(&population, aim));
         champions.filter_map(|best| finish(&self.context, best)).for_each(|finished| self.plans.insert(finished));
@@ -101,7 +99,7 @@ impl Workshop {
 }
 
 fn aim(prefer: Preference, turn: &mut Turn) -> Preference {
-    let is_curious = turn.random().random_bool(CURIOSITY);
+    let is_curious = turn.uniform(0.0..1.0) < CURIOSITY;
     turn.pick(&Preference::ALL).copied().filter(|_| is_curious).unwrap_or(prefer)
 }
 
@@ -116,7 +114,7 @@ impl Constructor<Candidate> for Mover {
     fn construct(&self, population: &[Arc<Candidate>], turn: &mut Turn) -> Option<Candidate> {
         let (context, aim) = (&*self.context, aim(self.prefer, turn));
         let parent = champion(population, aim)?;
-        let draft = self.specialist.propose(context, parent, aim, turn.random().random())?;
+        let draft = self.specialist.propose(context, parent, aim, turn.seed())?;
         let robots = Some(parent.differences(context, &draft)).filter(|robots| !robots.is_empty())?;
         // Other threads have gone on meanwhile. Putting the change onto their best keeps both gains.
         let latest = champion(&self.drafts.members(), aim)?.clone();
@@ -134,7 +132,7 @@ fn finish(context: &Context, candidate: &Candidate) -> Option<Finished> {
     for (robot, path) in paths.iter_mut().enumerate() {
         smoothing::keep_windows(path, &draft.timetable.hours[robot], problem.cruise(robot));
     }
-    let plan = Plan { paths, meetings: draft.timetable.meetings.clone(), lower_bound: 0.0, history: Vec::new() };
+    let plan = Plan::new(paths, draft.timetable.meetings.clone());
     validate(problem, &plan).ok()?;
     Some(Finished { score: Score::of(problem, &plan), plan })
 }

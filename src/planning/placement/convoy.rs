@@ -90,7 +90,7 @@ pub(super) struct Onward<'a> {
 }
 
 impl<'a> Onward<'a> {
-    pub fn new(before: &Field, after: &'a Field) -> Self {
+    pub(super) fn new(before: &Field, after: &'a Field) -> Self {
         let cost = |node: &Node| before.costs[*node as usize] + after.costs[*node as usize];
         let mut cheapest_first: Vec<Node> = (0..after.costs.len() as Node).filter(|node| cost(node) < NEVER).collect();
         cheapest_first.sort_by_key(cost);
@@ -106,7 +106,7 @@ pub(super) struct Convoy {
 }
 
 impl Convoy {
-    pub fn search(together: &Together, parties: &[Party; 2], steps: u32, work: &mut Work) -> Self {
+    pub(super) fn search(together: &Together, parties: &[Party; 2], steps: u32, work: &mut Work) -> Self {
         let [a, b] = parties;
         let mut convoy = Self { rows: vec![Vec::new(); a.graph.len()], trail: Vec::new() };
         let surcharge = together.context.surcharge();
@@ -215,7 +215,7 @@ impl Convoy {
     }
 
     /// For the first robot on `u` as the meeting ends: the best place for the second.
-    pub fn best_partner(
+    pub(super) fn best_partner(
         &self,
         together: &Together,
         [a, b]: &[Party; 2],
@@ -249,7 +249,7 @@ impl Convoy {
     }
 
     /// The pair's nodes at each of the meeting's `steps` and after the last, on the way to `end`, which is `entry`.
-    pub fn way_to(&self, end: [Node; 2], entry: u32, steps: u32) -> Vec<[Node; 2]> {
+    pub(super) fn way_to(&self, end: [Node; 2], entry: u32, steps: u32) -> Vec<[Node; 2]> {
         let (mut way, mut until) = (vec![end; steps as usize + 1], steps as usize + 1);
         for &(nodes, step, _) in
             std::iter::successors(self.trail.get(entry as usize), |entry| self.trail.get(entry.2 as usize))

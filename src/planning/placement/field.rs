@@ -16,7 +16,7 @@ pub(super) struct Outlook<'a> {
 
 impl Outlook<'_> {
     /// The cost that a robot on `node` has to spare, if it has `more` steps besides; negative if it is of no use.
-    pub fn spare(&self, node: Node, more: u32) -> Cost {
+    pub(super) fn spare(&self, node: Node, more: u32) -> Cost {
         let in_time = self.distances.steps[node as usize] <= self.steps + more;
         if in_time { self.ceiling - self.distances.costs[node as usize] } else { -NEVER }
     }
@@ -34,7 +34,7 @@ pub(super) struct Field {
 
 impl Field {
     /// Bellman and Ford's rounds, a step each, from the nodes that have a cost already.
-    pub fn grow(graph: &Graph, costs: Vec<Cost>, steps: u32, outlook: Outlook, work: &mut Work) -> Self {
+    pub(super) fn grow(graph: &Graph, costs: Vec<Cost>, steps: u32, outlook: Outlook, work: &mut Work) -> Self {
         let mut field = Self { latest: vec![NONE; costs.len()], costs, frontier: Vec::new(), trail: Vec::new() };
         for (node, cost) in (0..).zip(&mut field.costs).filter(|(_, cost)| **cost < NEVER) {
             if *cost > outlook.spare(node, steps) {
@@ -77,12 +77,12 @@ impl Field {
         field
     }
 
-    pub fn is_empty(&self) -> bool {
+    pub(super) fn is_empty(&self) -> bool {
         self.trail.is_empty()
     }
 
     /// The cheapest way to `node`, from there back to where it began.
-    pub fn way_back(&self, node: Node) -> Vec<Node> {
+    pub(super) fn way_back(&self, node: Node) -> Vec<Node> {
         let last = self.trail.get(self.latest[node as usize] as usize);
         std::iter::successors(last, |entry| self.trail.get(entry.1 as usize)).map(|entry| entry.0).collect()
     }

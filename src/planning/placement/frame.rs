@@ -18,11 +18,11 @@ pub(in crate::planning) struct Slot {
 }
 
 impl Slot {
-    pub fn fixed([enter, leave]: [u32; 2]) -> Self {
+    pub(crate) fn fixed([enter, leave]: [u32; 2]) -> Self {
         Self { enter, leave, moves: leave - enter }
     }
 
-    pub fn middle(self) -> u32 {
+    pub(crate) fn middle(self) -> u32 {
         (self.enter + self.leave) / 2
     }
 }
@@ -44,7 +44,7 @@ impl<'a> Frame<'a> {
     ///
     /// A robot's meetings that overlap are cut back until they only touch, and vast ones to an instant. The weight
     /// loop sees to the rest of them.
-    pub fn new(context: &'a Context, hours: &'a [Hours], slots: &[Slot], middles: &[u32]) -> Self {
+    pub(crate) fn new(context: &'a Context, hours: &'a [Hours], slots: &[Slot], middles: &[u32]) -> Self {
         let middle = |link: usize| middles[context.links[link].meeting];
         let slot = |link: &Link| {
             let (slot, middle) = (slots[link.meeting], middles[link.meeting]);
@@ -69,13 +69,13 @@ impl<'a> Frame<'a> {
         Self { context, hours, slots, order, lead: context.step_after(context.margins.lead), blacklist: &[] }
     }
 
-    pub fn fixed(context: &'a Context, timetable: &'a Timetable) -> Self {
+    pub(crate) fn fixed(context: &'a Context, timetable: &'a Timetable) -> Self {
         let slots: Vec<Slot> = timetable.spans.iter().copied().map(Slot::fixed).collect();
         Self::new(context, &timetable.hours, &slots, &slots.iter().map(|slot| slot.middle()).collect::<Vec<_>>())
     }
 
     /// The steps in which `robot` can drive between two links; `None` stands for its start and for its goal.
-    pub fn steps_between(&self, robot: usize, first: Option<usize>, then: Option<usize>) -> u32 {
+    pub(crate) fn steps_between(&self, robot: usize, first: Option<usize>, then: Option<usize>) -> u32 {
         let Hours { release, deadline, .. } = self.hours[robot];
         let since = first.map_or(release, |link| self.slots[link].leave.max(release));
         then.map_or(deadline, |link| self.slots[link].enter.min(deadline)).saturating_sub(since)

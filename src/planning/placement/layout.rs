@@ -16,12 +16,12 @@ pub(in crate::planning) struct Layout {
 }
 
 impl Layout {
-    pub fn empty(context: &Context) -> Self {
+    pub(crate) fn empty(context: &Context) -> Self {
         Self { convoys: vec![Vec::new(); context.links.len()], legs: BTreeMap::new() }
     }
 
     /// The layout that a draft's tracks follow, for the links that `keep` accepts.
-    pub fn of(frame: &Frame, draft: &Draft, keep: impl Fn(usize) -> bool) -> Self {
+    pub(crate) fn of(frame: &Frame, draft: &Draft, keep: impl Fn(usize) -> bool) -> Self {
         let mut layout = Self::empty(frame.context);
         for (index, link) in frame.context.links.iter().enumerate().filter(|link| keep(link.0)) {
             let steps = frame.slots[index].enter..=frame.slots[index].leave;
@@ -42,23 +42,23 @@ impl Layout {
         layout
     }
 
-    pub fn is_placed(&self, link: usize) -> bool {
+    pub(crate) fn is_placed(&self, link: usize) -> bool {
         !self.convoys[link].is_empty()
     }
 
     /// The robot's placed links, in the order of time.
-    pub fn itinerary(&self, frame: &Frame, robot: usize) -> Vec<usize> {
+    pub(crate) fn itinerary(&self, frame: &Frame, robot: usize) -> Vec<usize> {
         frame.order[robot].iter().copied().filter(|&link| self.is_placed(link)).collect()
     }
 
     /// The robot's nodes during a placed link.
-    pub fn during(&self, context: &Context, link: usize, robot: usize) -> Vec<Node> {
+    pub(crate) fn during(&self, context: &Context, link: usize, robot: usize) -> Vec<Node> {
         let side = usize::from(context.links[link].robots[1] == robot);
         self.convoys[link].iter().map(|nodes| nodes[side]).collect()
     }
 
     /// The cost of all the robots that have a placed link.
-    pub fn cost(&self, context: &Context) -> Cost {
+    pub(crate) fn cost(&self, context: &Context) -> Cost {
         let of = |robot: usize, nodes: Vec<Node>| Track::new(nodes).cost(&context.errands[robot].graph);
         let legs = self.legs.iter().map(|(&(robot, _), nodes)| of(robot, nodes.clone()));
         let sides = context.links.iter().enumerate().flat_map(|(index, link)| link.robots.map(|robot| (index, robot)));
@@ -66,7 +66,7 @@ impl Layout {
     }
 
     /// The robot's track, driving each leg as early as it can. Empty if it has no links; `None` if it cannot keep the frame.
-    pub fn track(&self, frame: &Frame, robot: usize) -> Option<Track> {
+    pub(crate) fn track(&self, frame: &Frame, robot: usize) -> Option<Track> {
         let (hours, itinerary) = (frame.hours[robot], self.itinerary(frame, robot));
         if itinerary.is_empty() {
             return Some(Track::default());

@@ -5,6 +5,7 @@ use crate::planning::context::{Context, Link};
 use crate::planning::draft::Work;
 use crate::planning::grid::{CELL, Cost};
 use crate::planning::placement::{Frame, Layout, Slot, place};
+use crate::planning::plan::length_of;
 use crate::planning::timetable::{Hours, span};
 use crate::planning::{Meeting, Plan, Problem, Robot};
 
@@ -116,11 +117,7 @@ fn at_any_angle(context: &Context, plan: &Plan) -> f64 {
     let problem = &*context.problem;
     let searches = (problem.robots.len() + 4 * context.links.len()) as f64;
     let outline = outline::for_fleet(problem, (MOST_CORNERS / searches).clamp(1e4, 6e5));
-    let lengths: Vec<f64> = plan
-        .paths
-        .iter()
-        .map(|path| path.windows(2).map(|leg| (leg[1].position - leg[0].position).norm()).sum())
-        .collect();
+    let lengths: Vec<f64> = plan.paths.iter().map(|path| length_of(path)).collect();
     let alone = |(robot, length): (&Robot, &f64)| {
         let straight = (robot.goal - robot.start.position).norm();
         if problem.map.is_none() || *length < 1.02 * straight {

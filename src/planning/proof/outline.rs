@@ -23,7 +23,7 @@ pub(super) struct Outline {
 
 impl Outline {
     /// An outline for a disc of `radius`, with cells of about `wish` metres, or larger to have at most `most` of them.
-    pub fn new(problem: &Problem, plot: Plot, radius: f64, wish: f64, most: f64) -> Self {
+    pub(super) fn new(problem: &Problem, plot: Plot, radius: f64, wish: f64, most: f64) -> Self {
         let mut plot = plot.widened(2.0 * radius);
         let size = plot.high - plot.low;
         let mut cell = wish.max((size.product() / most).sqrt()).max(8.0 * size.max() / most);
@@ -70,23 +70,23 @@ impl Outline {
         });
     }
 
-    pub fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.open.len()
     }
 
     /// The corner nearest to `point`.
-    pub fn corner(&self, point: Vec2) -> usize {
+    pub(super) fn corner(&self, point: Vec2) -> usize {
         let at = ((self.plot.to_local(point) - self.plot.low) / self.cell).map(|x| x.round() as usize);
         at.y * self.width + at.x
     }
 
     /// The most metres from a point to its corner.
-    pub fn snap(&self) -> f32 {
+    pub(super) fn snap(&self) -> f32 {
         (self.cell * 0.7072) as f32
     }
 
     /// Metres in a straight line between any two points that have these corners, at least.
-    pub fn straight(&self, a: usize, b: usize) -> f32 {
+    pub(super) fn straight(&self, a: usize, b: usize) -> f32 {
         let (across, up) =
             ((a % self.width).abs_diff(b % self.width) as f32, (a / self.width).abs_diff(b / self.width) as f32);
         (across * across + up * up).sqrt() * self.cell as f32 - 2.0 * self.snap()
@@ -95,7 +95,7 @@ impl Outline {
     /// For every corner, a bound on the metres from `point` to any place that has that corner.
     ///
     /// Corners that `is_wanted` turns down, given their metres, are infinitely far and are not gone through.
-    pub fn distances(&self, point: Vec2, is_wanted: impl Fn(usize, f32) -> bool) -> Vec<f32> {
+    pub(super) fn distances(&self, point: Vec2, is_wanted: impl Fn(usize, f32) -> bool) -> Vec<f32> {
         let (source, mut metres) = (self.corner(point), vec![f32::INFINITY; self.len()]);
         metres[source] = 0.0;
         self.spread(&mut metres, is_wanted);
@@ -106,7 +106,7 @@ impl Outline {
     }
 
     /// Lowers each corner's metres to those of any other plus the way between. Dial's search, with buckets a cell wide.
-    pub fn spread(&self, metres: &mut [f32], is_wanted: impl Fn(usize, f32) -> bool) {
+    pub(super) fn spread(&self, metres: &mut [f32], is_wanted: impl Fn(usize, f32) -> bool) {
         let (unit, width) = (self.cell as f32 / STRETCH, self.width as isize);
         let least = metres.iter().copied().fold(f32::INFINITY, f32::min);
         let (mut buckets, mut settled) = (Vec::<Vec<u32>>::new(), vec![false; self.len()]);
@@ -155,7 +155,7 @@ impl Outline {
     }
 
     /// For each corner, the least of `values` at any corner within `range` metres of it, or a little more than that.
-    pub fn least_near(&self, mut values: Vec<f32>, range: f64) -> Vec<f32> {
+    pub(super) fn least_near(&self, mut values: Vec<f32>, range: f64) -> Vec<f32> {
         let cells = (range + 2.0 * f64::from(self.snap())) / self.cell;
         if cells * self.len() as f64 > 1e9 {
             return vec![values.iter().copied().fold(f32::INFINITY, f32::min); self.len()];
@@ -182,7 +182,7 @@ impl Outline {
     }
 
     /// Whether any path at all joins two points.
-    pub fn joins(&self, a: Vec2, b: Vec2) -> bool {
+    pub(super) fn joins(&self, a: Vec2, b: Vec2) -> bool {
         let cells_at = |corner: usize| [corner, corner - 1, corner - self.width, corner - self.width - 1];
         let (mut unseen, mut stack) = (self.open.clone(), cells_at(self.corner(a)).to_vec());
         stack.retain(|&cell| std::mem::take(&mut unseen[cell]));

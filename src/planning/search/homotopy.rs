@@ -19,7 +19,7 @@ const MOST_ISLANDS: usize = 48;
 pub(crate) struct Islands(Vec<(Vec2, u64)>);
 
 impl Islands {
-    pub fn of(map: Option<&Map>, cell: f64) -> Self {
+    pub(crate) fn of(map: Option<&Map>, cell: f64) -> Self {
         let Some(map) = map else { return Self::default() };
         let (width, height) = (map.width() as i64, map.height() as i64);
         let mut seen = vec![false; map.cells().len()];
@@ -50,12 +50,12 @@ impl Islands {
         Self(found.into_iter().take(MOST_ISLANDS).map(|island| (island.1, random.random())).collect())
     }
 
-    pub fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
     /// What the move from `a` to `b` adds to a class.
-    pub fn crossings(&self, a: Point, b: Point) -> u64 {
+    pub(crate) fn crossings(&self, a: Point, b: Point) -> u64 {
         let crossed = |island: &&(Vec2, u64)| {
             let at = island.0;
             (a.x < at.x) != (b.x < at.x) && a.y + (b.y - a.y) * (at.x - a.x) / (b.x - a.x) > at.y

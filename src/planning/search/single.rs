@@ -33,23 +33,23 @@ pub(super) struct Closed<K> {
 }
 
 impl<K: std::hash::Hash + Eq> Closed<K> {
-    pub fn new() -> Self {
+    pub(super) fn new() -> Self {
         Self { newest: FxHashMap::default(), states: Vec::new() }
     }
 
-    pub fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.states.len()
     }
 
     /// Whether there is a state that is as early and as cheap.
-    pub fn beats(&self, key: &K, step: u32, cost: Cost) -> bool {
+    pub(super) fn beats(&self, key: &K, step: u32, cost: Cost) -> bool {
         let newest = self.newest.get(key).map(|&newest| &self.states[newest as usize]);
         std::iter::successors(newest, |state| self.states.get(state.2 as usize))
             .any(|state| state.0 <= step && state.1 <= cost)
     }
 
     /// Adds a state that none beats.
-    pub fn admit(&mut self, key: K, step: u32, cost: Cost) -> bool {
+    pub(super) fn admit(&mut self, key: K, step: u32, cost: Cost) -> bool {
         let new = !self.beats(&key, step, cost);
         if new {
             let older = self.newest.insert(key, self.states.len() as u32);

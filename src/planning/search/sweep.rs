@@ -15,7 +15,7 @@ pub(super) struct CostToGo {
 
 impl CostToGo {
     /// Leaves out the states that the robot cannot reach in time, and those on no track within `limit`.
-    pub fn sweep(duties: &Duties, limit: Cost, work: &mut Work) -> Self {
+    pub(super) fn sweep(duties: &Duties, limit: Cost, work: &mut Work) -> Self {
         let (graph, behind) = (&*duties.errand.graph, duties.errand.past_start());
         let goal = duties.errand.goal;
         let (mut costs, mut changed_at) = (vec![NEVER; graph.len()], vec![NONE; graph.len()]);
@@ -74,7 +74,7 @@ impl CostToGo {
     }
 
     /// The least that it costs from `node` at `step` on, the penalty for being there included.
-    pub fn at(&self, node: Node, step: u32) -> Cost {
+    pub(super) fn at(&self, node: Node, step: u32) -> Cost {
         let changes = &self.changes[self.first[node as usize] as usize..self.first[node as usize + 1] as usize];
         changes[..changes.partition_point(|change| change.0 >= step)].last().map_or(NEVER, |change| change.1)
     }

@@ -20,7 +20,7 @@ pub(in crate::planning) struct Ball {
 }
 
 impl Ball {
-    pub fn holds(&self, points: [Point; 2]) -> bool {
+    pub(crate) fn holds(&self, points: [Point; 2]) -> bool {
         (points[0] - self.centre[0]).norm_squared() + (points[1] - self.centre[1]).norm_squared() < self.radius.powi(2)
     }
 }
@@ -41,7 +41,7 @@ pub(in crate::planning) struct Terms<'a> {
 }
 
 impl<'a> Terms<'a> {
-    pub fn new(weights: &'a Weights) -> Self {
+    pub(crate) fn new(weights: &'a Weights) -> Self {
         Self { weights, blacklist: &[], blocked_classes: &[], via: None, limit: FORBIDDEN - 1, patience: 150_000 }
     }
 }
@@ -72,7 +72,7 @@ pub(super) struct Duties<'a> {
 
 impl<'a> Duties<'a> {
     /// Meetings with robots that have no track in `draft` cost nothing.
-    pub fn new(context: &'a Context, draft: &'a Draft, robot: usize, terms: Terms<'a>) -> Self {
+    pub(super) fn new(context: &'a Context, draft: &'a Draft, robot: usize, terms: Terms<'a>) -> Self {
         let date = |&index: &usize| {
             let link = &context.links[index];
             let weight = terms.weights.of(Constraint::Link(index));
@@ -96,29 +96,29 @@ impl<'a> Duties<'a> {
         Self { context, errand: &context.errands[robot], hours, draft, terms, dates, marked, meetings }
     }
 
-    pub fn may_move(&self, step: u32) -> bool {
+    pub(super) fn may_move(&self, step: u32) -> bool {
         (self.hours.release..self.hours.deadline).contains(&step)
     }
 
-    pub fn is_marked(&self, step: u32) -> bool {
+    pub(super) fn is_marked(&self, step: u32) -> bool {
         self.marked.iter().any(|span| (span[0]..=span[1]).contains(&step))
     }
 
     /// The first step from `step` on that is not like the one before it.
-    pub fn next_change(&self, step: u32) -> u32 {
+    pub(super) fn next_change(&self, step: u32) -> u32 {
         let spans = self.marked.iter().chain(&self.meetings).copied().chain([[self.hours.release; 2]]);
         spans.filter(|span| span[1] >= step).map(|span| span[0].max(step)).fold(self.context.steps, u32::min)
     }
 
     /// What a move of `cost` is charged at `step`: more in a meeting, where standing is better.
-    pub fn fare(&self, step: u32) -> impl Fn(u32) -> Cost + use<> {
+    pub(super) fn fare(&self, step: u32) -> impl Fn(u32) -> Cost + use<> {
         let in_meeting = self.meetings.iter().any(|span| (span[0]..span[1]).contains(&step));
         let surcharge = in_meeting.then(|| self.context.surcharge());
         move |cost| surcharge.map_or(cost.into(), |surcharge| surcharge.on(cost))
     }
 
     /// The penalty for being on `node` at `step`.
-    pub fn of_place(&self, node: Node, step: u32) -> Cost {
+    pub(super) fn of_place(&self, node: Node, step: u32) -> Cost {
         let graph = &self.errand.graph;
         let point = graph.point(node);
         let at = |end: Node| (point - graph.point(end)).norm() <= self.context.margins.home();
@@ -147,7 +147,7 @@ impl<'a> Duties<'a> {
     }
 
     /// The penalty for losing sight of a partner during the move `own`, which starts at `step`.
-    pub fn of_move(&self, own: [Point; 2], step: u32) -> Cost {
+    pub(super) fn of_move(&self, own: [Point; 2], step: u32) -> Cost {
         let of_date = |date: &Date| {
             let theirs = [step, step + 1].map(|step| self.draft.point(self.context, date.partner, step));
             let lost = date.link.loses_sight(self.context, own, theirs)

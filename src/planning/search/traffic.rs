@@ -30,7 +30,7 @@ pub(super) struct Traffic<'a> {
 }
 
 impl<'a> Traffic<'a> {
-    pub fn new(context: &'a Context, draft: &Draft, robot: usize, weights: &Weights, work: &mut Work) -> Self {
+    pub(super) fn new(context: &'a Context, draft: &Draft, robot: usize, weights: &Weights, work: &mut Work) -> Self {
         let graph = &*context.errands[robot].graph;
         let (mut passages, mut others, mut range) = (Vec::new(), Vec::new(), graph.reach.max(context.cell));
         for (other, track) in draft.tracks.iter().enumerate() {
@@ -72,7 +72,7 @@ impl<'a> Traffic<'a> {
     }
 
     /// Looks round from `node` at `step`. Returns the first step from then on at which anyone near moves, comes or goes.
-    pub fn visit(&mut self, node: Node, step: u32) -> u32 {
+    pub(super) fn visit(&mut self, node: Node, step: u32) -> u32 {
         if self.known[node as usize][0] == NONE {
             let (first, point) = (self.nearby.len() as u32, self.graph.point(node));
             self.buckets.for_each_near(point, self.range, |index| {
@@ -95,7 +95,7 @@ impl<'a> Traffic<'a> {
     }
 
     /// The penalty for the move `own` from the node and step last visited.
-    pub fn of_move(&self, own: [Point; 2]) -> Cost {
+    pub(super) fn of_move(&self, own: [Point; 2]) -> Cost {
         let of_passage = |&index: &u32| {
             let passage = &self.passages[index as usize];
             let (spacing, cost) = &self.others[passage.robot as usize];

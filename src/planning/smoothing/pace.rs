@@ -16,7 +16,7 @@ pub(super) struct Drive<'a> {
 
 impl<'a> Drive<'a> {
     /// `facing` is the way that the robot looks at first. An `ideal` drive loses no time.
-    pub fn new(corners: &'a [Vec2], body: &Body, speed: f64, facing: Vec2, ideal: bool) -> Self {
+    pub(super) fn new(corners: &'a [Vec2], body: &Body, speed: f64, facing: Vec2, ideal: bool) -> Self {
         let legs: Vec<Vec2> = corners.windows(2).map(|leg| leg[1] - leg[0]).collect();
         let steers = f64::from(body.model != Model::Omni);
         let to_stop = speed / (2.0 * body.max_accel.min(body.max_brake));
@@ -39,12 +39,12 @@ impl<'a> Drive<'a> {
     }
 
     /// Seconds, if nothing hurries it.
-    pub fn duration(&self) -> f64 {
+    pub(super) fn duration(&self) -> f64 {
         self.turning + self.driving.iter().chain(&self.losses).sum::<f64>()
     }
 
     /// The waypoints from `start` to `end`. If that is short, the losses are cut; if long, the robot drives slower.
-    pub fn between(&self, start: f64, end: f64) -> Vec<Waypoint> {
+    pub(super) fn between(&self, start: f64, end: f64) -> Vec<Waypoint> {
         let driving: f64 = self.driving.iter().sum();
         let lost = (end - start).min(self.duration()) - driving;
         let (cut, stretch) = (

@@ -19,7 +19,7 @@ pub(in crate::planning) struct Diary<'a> {
 }
 
 impl<'a> Diary<'a> {
-    pub fn new(context: &'a Context) -> Result<Self, Culprit> {
+    pub(crate) fn new(context: &'a Context) -> Result<Self, Culprit> {
         let problem = &*context.problem;
         let mut diary = Self { context, network: Network::new(problem), gaps: Vec::new(), legs: Vec::new() };
         for (index, meeting) in problem.meetings.iter().enumerate() {
@@ -67,14 +67,14 @@ impl<'a> Diary<'a> {
     }
 
     /// The earliest and the latest start of each meeting.
-    pub fn starts(&self) -> Vec<[f64; 2]> {
+    pub(crate) fn starts(&self) -> Vec<[f64; 2]> {
         let latest = self.network.latest();
         let starts = (0..self.context.problem.meetings.len()).map(Event::MeetingStart);
         starts.map(|start| [self.network.earliest(start), latest[self.network.index(start)]]).collect()
     }
 
     /// Slots that leave each meeting's time open.
-    pub fn open_slots(&self) -> Vec<Slot> {
+    pub(crate) fn open_slots(&self) -> Vec<Slot> {
         let slot = |(index, [earliest, latest]): (usize, [f64; 2])| {
             let [first, leave] = span(self.context, earliest, self.network.earliest(Event::MeetingEnd(index)));
             Slot { enter: span(self.context, latest, latest)[0].max(first), leave, moves: leave - first }
@@ -83,7 +83,7 @@ impl<'a> Diary<'a> {
     }
 
     /// The widest hours that each robot could have.
-    pub fn open_hours(&self) -> Vec<Hours> {
+    pub(crate) fn open_hours(&self) -> Vec<Hours> {
         let latest = self.network.latest();
         let hours = |robot| {
             let depart = [self.network.earliest(Event::Depart(robot)), f64::INFINITY];
@@ -93,7 +93,7 @@ impl<'a> Diary<'a> {
     }
 
     /// Makes time for the legs of a layout. `None` if there is none.
-    pub fn with_legs(mut self, frame: &Frame, layout: &Layout) -> Option<Self> {
+    pub(crate) fn with_legs(mut self, frame: &Frame, layout: &Layout) -> Option<Self> {
         let context = self.context;
         for robot in 0..context.errands.len() {
             let mut parts = Vec::new();
@@ -137,7 +137,7 @@ impl<'a> Diary<'a> {
     }
 
     /// Starts each meeting `shares` of the way through what is left of its window, and guesses at the legs.
-    pub fn with_starts(mut self, shares: &[f64]) -> Self {
+    pub(crate) fn with_starts(mut self, shares: &[f64]) -> Self {
         for (meeting, share) in shares.iter().enumerate() {
             let [earliest, latest] = self.starts()[meeting];
             self.fix(
@@ -195,7 +195,7 @@ impl<'a> Diary<'a> {
         }
     }
 
-    pub fn finish(mut self) -> Timetable {
+    pub(crate) fn finish(mut self) -> Timetable {
         let (context, problem) = (self.context, &*self.context.problem);
         self.pad();
         let ruled = problem

@@ -28,7 +28,7 @@ pub(super) struct Hours {
 
 impl Hours {
     /// What the robot's own late start and deadline leave it.
-    pub fn widest(context: &Context, robot: usize) -> Self {
+    pub(super) fn widest(context: &Context, robot: usize) -> Self {
         let depart_after = context.problem.robots[robot].depart_after;
         Self::new(context, robot, [depart_after, f64::INFINITY], [0.0, context.problem.deadline(robot)])
     }
@@ -57,7 +57,7 @@ pub(super) struct Timetable {
 
 impl Timetable {
     /// Whether a timetable from elsewhere has this problem's shape.
-    pub fn fits(&self, context: &Context) -> bool {
+    pub(super) fn fits(&self, context: &Context) -> bool {
         let steps = |hours: &Hours| [hours.release, hours.deadline].into_iter().all(|step| step <= context.steps);
         [self.meetings.len(), self.spans.len()] == [context.problem.meetings.len(); 2]
             && self.hours.len() == context.errands.len()

@@ -16,23 +16,17 @@ pub(in crate::planning) struct Network {
 
 impl Network {
     /// All of a problem's events, at time 0 or later.
-    pub fn new(problem: &Problem) -> Self {
+    pub(crate) fn new(problem: &Problem) -> Self {
         let events = 1 + 2 * (problem.robots.len() + problem.meetings.len());
         Self { robots: problem.robots.len(), earliest: vec![0.0; events], gaps: vec![Vec::new(); events] }
     }
 
-    pub fn index(&self, event: Event) -> usize {
-        match event {
-            Event::Origin => 0,
-            Event::Depart(robot) => 1 + 2 * robot,
-            Event::Arrive(robot) => 2 + 2 * robot,
-            Event::MeetingStart(meeting) => 1 + 2 * (self.robots + meeting),
-            Event::MeetingEnd(meeting) => 2 + 2 * (self.robots + meeting),
-        }
+    pub(crate) fn index(&self, event: Event) -> usize {
+        event.index(self.robots)
     }
 
     /// Asks that `then` be at least `gap` after `first`. If that cannot be, it changes nothing and says by how much.
-    pub fn require(&mut self, first: Event, then: Event, gap: f64) -> Result<(), f64> {
+    pub(crate) fn require(&mut self, first: Event, then: Event, gap: f64) -> Result<(), f64> {
         let (first, then) = (self.index(first), self.index(then));
         if gap == f64::NEG_INFINITY {
             return Ok(());
@@ -59,17 +53,17 @@ impl Network {
     }
 
     /// Asks that `event` be between two times.
-    pub fn bound(&mut self, event: Event, from: f64, until: f64) -> Result<(), f64> {
+    pub(crate) fn bound(&mut self, event: Event, from: f64, until: f64) -> Result<(), f64> {
         self.require(Event::Origin, event, from)?;
         self.require(event, Event::Origin, -until)
     }
 
-    pub fn earliest(&self, event: Event) -> f64 {
+    pub(crate) fn earliest(&self, event: Event) -> f64 {
         self.earliest[self.index(event)]
     }
 
     /// The latest time of every event, by [`Network::index`].
-    pub fn latest(&self) -> Vec<f64> {
+    pub(crate) fn latest(&self) -> Vec<f64> {
         let mut latest = vec![f64::INFINITY; self.gaps.len()];
         latest[0] = 0.0;
         for _ in 0..self.gaps.len() {

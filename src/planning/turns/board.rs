@@ -6,8 +6,9 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::planning::constraints::{Constraint, Weights};
-use crate::planning::context::{Context, LEVELS};
+use crate::planning::context::Context;
 use crate::planning::draft::{Draft, Work};
+use crate::planning::margins::LEVELS;
 use crate::planning::search::Ball;
 use crate::planning::{NoPlan, Waypoint};
 
@@ -57,7 +58,7 @@ pub(in crate::planning) struct Ledger {
 }
 
 impl Ledger {
-    pub fn new(level: u8, mover: usize) -> Self {
+    pub(crate) fn new(level: u8, mover: usize) -> Self {
         Self {
             level,
             stage: Stage::Open,
@@ -84,12 +85,12 @@ pub(in crate::planning) struct Board {
 }
 
 impl Board {
-    pub fn new(robots: usize) -> Self {
+    pub(crate) fn new(robots: usize) -> Self {
         Self { ledger: Arc::new(Ledger::new(0, 0)), draft: None, paths: vec![Arc::default(); robots] }
     }
 
     /// Whether what others have written here can be worked on.
-    pub fn is_sound(&self, context: &Context) -> bool {
+    pub(crate) fn is_sound(&self, context: &Context) -> bool {
         let (ledger, robots) = (&*self.ledger, context.errands.len());
         let exists = |constraint: &Constraint| match *constraint {
             Constraint::Link(link) => link < context.links.len(),

@@ -18,7 +18,7 @@ use super::{NoPlan, Plan, opening, proof, smoothing, validate};
 
 impl Board {
     /// Takes the turn that is due. `context` is that of the ledger's level.
-    pub fn advance(&mut self, context: &Context) {
+    pub(super) fn advance(&mut self, context: &Context) {
         let (mut ledger, mover) = (Ledger::clone(&self.ledger), self.ledger.mover);
         let outcome = match (self.draft.take(), &ledger.stage) {
             (Some(draft), Stage::Smooth) => {
@@ -69,7 +69,7 @@ impl Board {
                 self.paths[robot] = path.as_slice().into();
             }
         }
-        let plan = Plan { paths, meetings: draft.timetable.meetings.clone(), lower_bound: 0.0, history: Vec::new() };
+        let plan = Plan::new(paths, draft.timetable.meetings.clone());
         validate(&context.problem, &plan)
             .map_err(|flaw| NoPlan::not_found(Some(flaw.culprit()), format!("in the best draft, {flaw}")))?;
         let bound = ledger.grid_bound.unwrap_or_else(|| proof::lower_bound(context, &plan));

@@ -34,7 +34,7 @@ pub(in crate::planning) struct Table<'a> {
 
 impl<'a> Table<'a> {
     /// The table before any robot has joined.
-    pub fn after(context: &'a Context, opening: Opening, mut ledger: Ledger) -> Self {
+    pub(crate) fn after(context: &'a Context, opening: Opening, mut ledger: Ledger) -> Self {
         ledger.grid_bound = proof::bound_from_opening(context, opening.detours);
         (ledger.stage, ledger.mover, ledger.weights) = (Stage::Join, 0, opening_weights(context));
         let mut table = Self { context, draft: opening.draft, ledger };
@@ -43,7 +43,7 @@ impl<'a> Table<'a> {
     }
 
     /// Takes the turn that is due and names the next. Fails with what it could not mend.
-    pub fn advance(&mut self) -> Result<(), Culprit> {
+    pub(crate) fn advance(&mut self) -> Result<(), Culprit> {
         let (robot, robots) = (self.ledger.mover, self.context.errands.len());
         match self.ledger.stage {
             Stage::Join => self.join(robot)?,
@@ -133,7 +133,7 @@ impl<'a> Table<'a> {
     }
 
     /// Gives a link a weight at which its robots only begin to bend.
-    pub fn loosen(&mut self, link: usize) {
+    pub(crate) fn loosen(&mut self, link: usize) {
         let span = self.draft.timetable.spans[self.context.links[link].meeting];
         self.ledger.weights.own.insert(Constraint::Link(link), 0.25 / f64::from(span[1] - span[0] + 1));
         self.ledger.strains.entry(Constraint::Link(link)).or_default().raises = 0;

@@ -9,12 +9,11 @@ use crate::planning::context::Context;
 use crate::planning::draft::{Track, Work};
 use crate::planning::search::Terms;
 use crate::planning::{Meeting, Problem, Robot, moves};
-use crate::world::{Body, Map, Model, Pose, Vec2};
+use crate::world::{Body, Map, Pose, Vec2};
 
 /// Robots that cross a drawing from left to right on these rows. The first two meet at 30 s if `within` is given.
 fn crossing(drawing: &str, rows: &[f64], within: Option<f64>) -> Arc<Context> {
-    let body =
-        Body { model: Model::Omni, radius: 0.2, max_speed: 1.0, max_accel: 1.0, max_brake: 1.0, max_yaw_rate: 1.0 };
+    let body = Body::omni(0.2, 1.0, 1.0);
     let map = Map::from_drawing(drawing, 1.0).unwrap();
     let robot = |&row: &f64| {
         Robot::new("r", body, Pose::new(0.5, row + 0.5, 0.0), Vec2::new(map.width() as f64 - 0.5, row + 0.5))

@@ -4,23 +4,23 @@ mod space;
 
 use std::sync::Arc;
 
-use nalgebra::Vector3;
 pub use space::Space;
 
 use super::context::Context;
-use super::grid::Grid;
+use super::grid::{Grid, MOST_STEPS};
 use super::turns::{Ledger, Stage, Table};
 use super::validate::Judge;
 use super::{Culprit, NoPlan, Problem, check, opening, proof};
 
-const MOST_STEPS: f64 = 200_000.0;
+/// A point in space.
+pub type Vec3 = nalgebra::Vector3<f64>;
 
 /// A timed path through space for each robot.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Flight {
     /// Seconds and place, a step apart. The robot rests on the last.
-    pub paths: Vec<Vec<(f64, Vector3<f64>)>>,
+    pub paths: Vec<Vec<(f64, Vec3)>>,
     /// When each meeting starts and ends.
     pub meetings: Vec<[f64; 2]>,
     /// Metres, of all paths together.

@@ -45,7 +45,7 @@ impl Space {
     }
 
     /// The least distance from the segment `a`–`b` to anything that blocks, or `limit` if that is less.
-    pub fn clearance(&self, a: Point, b: Point, limit: f64) -> f64 {
+    pub(super) fn clearance(&self, a: Point, b: Point, limit: f64) -> f64 {
         if [a, b].into_iter().any(|end| self.index(self.voxel(end)).is_none()) {
             return 0.0;
         }

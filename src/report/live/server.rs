@@ -29,16 +29,11 @@ const MOST_WAITING_ORDERS: usize = 32;
 const LONGEST_ORDER: usize = 1024;
 
 /// Where a live page is served.
-#[derive(clap::Args, Clone, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Address {
-    /// The address for the live page. Whoever can reach it can work the controls
-    #[arg(long, value_name = "IP", default_value_t = Self::default().host)]
     pub(crate) host: IpAddr,
-    /// The port for the live page; 0 takes any that is free
-    #[arg(long, default_value_t = Self::default().port)]
     pub(crate) port: u16,
-    /// A host name under which the live page may be opened, beside localhost
-    #[arg(long, value_name = "NAME")]
+    /// The host names under which it may be opened, beside localhost.
     pub(crate) allow_host: Vec<String>,
 }
 

@@ -5,7 +5,7 @@ mod markers;
 mod schemas;
 mod topics;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::fs::File;
 use std::io::{self, BufWriter};
 
@@ -13,7 +13,8 @@ use markers::Marker;
 use topics::{Kind, Topics};
 
 use super::scene::{Actor, Backdrop, Measures, Plan, Sample};
-use crate::world::{Cell, Map, Pose};
+use crate::mission::namespace_of;
+use crate::world::{Map, Pose};
 
 const WORLD: &str = "map";
 /// Only the robots numbered below this get topics of their own; the rest are in `/tf` alone.
@@ -45,6 +46,7 @@ pub(super) struct Bag {
     topics: Topics,
     /// Each robot's namespace, by its number.
     names: BTreeMap<usize, String>,
+    taken: HashSet<String>,
     /// When bodies were last listed, and whose.
     bodies: (f64, Vec<usize>),
     ticks: usize,
@@ -60,12 +62,18 @@ impl Bag {
         if !lanes.is_empty() {
             topics.publish("/lanes", MARKERS, 0.0, |cdr| markers::encode(&lanes, 0.0, cdr))?;
         }
-        Ok(Self { topics, names: BTreeMap::new(), bodies: (f64::NEG_INFINITY, Vec::new()), ticks: 0 })
+        Ok(Self {
+            topics,
+            names: BTreeMap::new(),
+            taken: HashSet::new(),
+            bodies: (f64::NEG_INFINITY, Vec::new()),
+            ticks: 0,
+        })
     }
 
-    /// Comes before anything else about this robot. A name that ROS would refuse is respelt, and given the number.
+    /// Comes before anything else about this robot.
     pub(super) fn introduce(&mut self, id: usize, name: &str) {
-        self.names.insert(id, namespace(id, name));
+        self.names.insert(id, namespace(id, name, &mut self.taken));
     }
 
     pub(super) fn record(
@@ -148,24 +156,19 @@ fn frame_of(namespace: &str) -> String {
     [namespace, "/base_link"].concat()
 }
 
-/// No two robots get the same: a name that looks respelt is respelt too.
-fn namespace(id: usize, name: &str) -> String {
-    let words = name.split(|letter: char| !letter.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
-    let plain: String = words.collect::<Vec<_>>().join("_").chars().take(100).collect();
-    if plain == name && name.starts_with(|letter: char| letter.is_ascii_alphabetic()) && !name.starts_with("robot_") {
-        return plain;
+/// The namespace that the robot has under ROS, with its number added for as long as another robot has taken it.
+fn namespace(id: usize, name: &str, taken: &mut HashSet<String>) -> String {
+    let mut namespace = namespace_of(name);
+    while !taken.insert(namespace.clone()) {
+        namespace += &format!("_{id}");
     }
-    format!("robot_{id}_{plain}").trim_end_matches('_').to_owned()
+    namespace
 }
 
 fn grid<'c>(map: &Map, cdr: &'c mut cdr::Cdr) -> &'c mut cdr::Cdr {
     cdr.header(0.0, WORLD).time(0.0).put((map.resolution() as f32).to_le_bytes());
     cdr.count(map.width()).count(map.height()).pose(map.origin()).count(map.cells().len());
-    cdr.0.extend(map.cells().iter().map(|cell| match cell {
-        Cell::Free => 0,
-        Cell::Occupied => 100,
-        Cell::Unknown => (-1_i8).cast_unsigned(),
-    }));
+    cdr.0.extend(map.cells().iter().map(|cell| cell.percent().cast_unsigned()));
     cdr
 }
 
@@ -175,11 +178,9 @@ mod tests {
 
     #[test]
     fn names_that_ros_would_refuse_are_respelt_and_stay_apart() {
-        let names = ["ada", "tb_2", "a b", "a-b", "7up", "机器人", "robot_2_a_b"];
-        let spelt: Vec<String> = names.iter().enumerate().map(|(id, name)| namespace(id, name)).collect();
-        assert_eq!(
-            spelt,
-            ["ada", "tb_2", "robot_2_a_b", "robot_3_a_b", "robot_4_7up", "robot_5", "robot_6_robot_2_a_b"]
-        );
+        let names = ["ada", "tb_2", "a b", "a-b", "7up", "甲", "a_b_3"];
+        let mut taken = HashSet::new();
+        let spelt: Vec<String> = names.iter().enumerate().map(|(id, name)| namespace(id, name, &mut taken)).collect();
+        assert_eq!(spelt, ["ada", "tb_2", "a_b", "a_b_3", "robot_7up", "robot_e794b2", "a_b_3_6"]);
     }
 }

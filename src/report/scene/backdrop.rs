@@ -52,8 +52,7 @@ impl Backdrop {
     }
 
     pub(crate) fn samples(&self, frame: &Frame) -> Vec<Sample> {
-        let is_on = |fault: &&Fault| (fault.from..fault.until).contains(&(frame.time + 1e-9));
-        let faults: Vec<&Fault> = self.faults.iter().filter(is_on).collect();
+        let faults: Vec<&Fault> = self.faults.iter().filter(|fault| fault.is_on(frame.time)).collect();
         let sample = |robot: &Snapshot| {
             let mut sample = Sample::of(robot, frame);
             for fault in faults.iter().filter(|fault| fault.robots.is_empty() || fault.robots.contains(&robot.id)) {

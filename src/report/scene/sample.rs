@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::short;
 use crate::report::{Frame, Snapshot};
-use crate::robot::drive::{Hindrance, RobotId, TickReport};
+use crate::robot::drive::{RobotId, TickReport};
 use crate::world::geometry::heading;
 use crate::world::{Body, Command, Model, State};
 
@@ -61,7 +61,7 @@ impl Sample {
             wish: tick.wished,
             command: tick.command,
             guard_braked: tick.guard_braked,
-            status: tick.hindrance.map(|hindrance| describe(hindrance, frame)).unwrap_or_default(),
+            status: tick.hindrance.map(|hindrance| hindrance.describe(|id| name_of(id, frame))).unwrap_or_default(),
             neighbours: partners(tick),
             rounds: tick.rounds,
             consensus_error: tick.consensus_error,
@@ -93,18 +93,8 @@ fn partners(tick: &TickReport) -> Vec<usize> {
     partners
 }
 
-/// With the other robot's name in place of its number.
-fn describe(hindrance: Hindrance, frame: &Frame) -> String {
-    let name = |id: RobotId| {
-        let place = frame.robots.binary_search_by_key(&(id as usize), |robot| robot.id);
-        place.map_or("a robot", |place| frame.robots[place].name)
-    };
-    match hindrance {
-        Hindrance::Robot(id) => format!("{} is in the way", name(id)),
-        Hindrance::Silent(id) => format!("{} is silent and could be in the way", name(id)),
-        Hindrance::GivingWay(id) => format!("making room for {}", name(id)),
-        other => other.to_string(),
-    }
+fn name_of(id: RobotId, frame: &Frame) -> String {
+    frame.robot(id).map_or("a robot", |robot| robot.name).to_owned()
 }
 
 /// One tick, as whole numbers.

@@ -37,10 +37,10 @@ fn is_in_the_way(view: &View, neighbour: &Neighbour, braked: &Whereabouts, fails
     let mut meet = false;
     for (place, mine) in braked.claims().enumerate() {
         for theirs in neighbour.seen.claims() {
-            let Some(meeting) = view.road.meeting(mine.lane, theirs.lane) else { continue };
+            let Some(confluence) = view.road.confluence(mine.lane, theirs.lane) else { continue };
             let envelope = Envelope { seen: theirs.car, ..envelope };
             let clearance = |own: &Whereabouts| {
-                own.claims().nth(place).map_or(0.0, |claim| envelope.clearance_at_merge(&claim.car, &meeting))
+                own.claims().nth(place).map_or(0.0, |claim| envelope.clearance_at_merge(&claim.car, &confluence))
             };
             if fails(&clearance) {
                 return true;

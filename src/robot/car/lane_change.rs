@@ -6,7 +6,7 @@
 use super::pairs::Pair;
 use super::pilot::View;
 use super::whereabouts::Claim;
-use crate::safety::car::size;
+use crate::world::footprint::size;
 
 /// A change must gain this share of the car's greatest acceleration.
 const WORTHWHILE: f64 = 0.25;

@@ -4,7 +4,8 @@ use super::neighbours::Neighbour;
 use super::whereabouts::Claim;
 use crate::robot::drive::RobotId;
 use crate::safety::car::barrier::{self, Barrier};
-use crate::safety::car::{Car, clearance, size};
+use crate::safety::car::{Car, clearance};
+use crate::world::footprint::size;
 use crate::world::road::Road;
 
 /// Cars that merge keep their order from where their lanes are this many car widths apart.
@@ -39,19 +40,19 @@ impl Pair {
         let mut best = None;
         for mine in own {
             for theirs in neighbour.seen.claims() {
-                let (is_apart, meeting) = (mine.lane != theirs.lane, road.meeting(mine.lane, theirs.lane));
+                let (is_apart, confluence) = (mine.lane != theirs.lane, road.confluence(mine.lane, theirs.lane));
                 let order = (is_apart, mine.lane.min(theirs.lane), mine.lane.max(theirs.lane));
-                if is_apart == meeting.is_some() && best.is_none_or(|(least, _, _, _)| order < least) {
-                    best = Some((order, mine, theirs, meeting));
+                if is_apart == confluence.is_some() && best.is_none_or(|(least, _, _, _)| order < least) {
+                    best = Some((order, mine, theirs, confluence));
                 }
             }
         }
-        let (_, mine, theirs, meeting) = best?;
+        let (_, mine, theirs, confluence) = best?;
         let apart = room_to_pass(width, size(&neighbour.seen.body).y);
         Some(Self {
             own: mine.car,
-            other: neighbour.by_now(&theirs.car).shifted(meeting.map_or(0.0, |meeting| -meeting.shift())),
-            entry: meeting.map_or(f64::NEG_INFINITY, |meeting| meeting.entry(apart)),
+            other: neighbour.by_now(&theirs.car).shifted(confluence.map_or(0.0, |confluence| -confluence.shift())),
+            entry: confluence.map_or(f64::NEG_INFINITY, |confluence| confluence.entry(apart)),
             is_merging: road.lanes()[mine.lane].merges_into.is_some(),
         })
     }

@@ -8,8 +8,8 @@ use super::pairs::room_to_pass;
 use super::{Whereabouts, guard, rows, steering};
 use crate::robot::drive::pilot::{Pilot, Scene};
 use crate::robot::drive::{Hindrance, Intent, Plea, Problem, RobotId, Settings, Wish};
-use crate::safety::car::size;
 use crate::safety::negotiation::Cost;
+use crate::world::footprint::size;
 use crate::world::road::Road;
 use crate::world::{Body, Command, State, TICK, Vec2, motion};
 

@@ -5,8 +5,9 @@ use super::pairs::Pair;
 use super::pilot::View;
 use crate::robot::drive::Row;
 use crate::robot::drive::pilot::Role;
+use crate::safety::car::Car;
 use crate::safety::car::barrier::{self, Barrier};
-use crate::safety::car::{Car, size};
+use crate::world::footprint::size;
 
 /// A barrier becomes a row under this many car lengths along the lane, and car widths across it.
 const THRESHOLD_ALONG: f64 = 2.0;

@@ -1,6 +1,7 @@
 //! Lane keeping, and the way from an input to a command.
 
-use crate::safety::car::{Car, STRAIGHTENING, SWERVE, size};
+use crate::safety::car::{Car, STRAIGHTENING, SWERVE};
+use crate::world::footprint::size;
 use crate::world::road::Route;
 use crate::world::{Body, Command, TICK, Vec2};
 

@@ -52,7 +52,7 @@ impl Whereabouts {
             let reach = side * car.across + (side * car.drift).max(0.0) * ANTICIPATION + car.half_width;
             beside.across.abs() - reach < INTRUSION * road.lanes()[beside.lane].width
                 // Lanes that merge are kept apart by their junction.
-                && road.meeting(lane, beside.lane).is_none()
+                && road.confluence(lane, beside.lane).is_none()
         });
         let claim = |lane, along| Claim { lane, car: whereabouts.in_lane(road, lane, along) };
         whereabouts.second = intended.or(leant_into).map(|beside| claim(beside.lane, beside.along));

@@ -15,6 +15,7 @@ pub(super) const LONGEST_LIST: usize = 48;
 
 /// Who needs a message. It does no harm if others get it too, unless it is for one robot.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[expect(clippy::exhaustive_enums, reason = "a host must know whom every message is for")]
 pub enum Audience {
     /// Every other robot.
     Everyone,
@@ -26,7 +27,7 @@ pub enum Audience {
 
 /// A message from one driver to another.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct DriveMessage(pub(super) Content);
+pub(crate) struct DriveMessage(pub(super) Content);
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) enum Content {

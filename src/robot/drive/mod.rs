@@ -7,12 +7,15 @@ mod others;
 pub(crate) mod pilot;
 mod report;
 mod settings;
+#[cfg(test)]
+mod tests;
 
-pub use driver::Driver;
-pub use message::{Audience, DriveMessage};
-pub(crate) use message::{Intent, Plea};
-pub use report::{Hindrance, Problem, Row, TickReport};
-pub use settings::{Earshot, Method, Settings};
+pub(crate) use driver::Driver;
+pub use message::Audience;
+pub(crate) use message::{DriveMessage, Intent, Plea};
+pub use report::{Hindrance, TickReport};
+pub(crate) use report::{Problem, Row};
+pub use settings::{BadSettings, Earshot, Method, Settings};
 
 use crate::world::{Body, Command, Pose, State, Vec2};
 
@@ -41,6 +44,7 @@ pub enum Wish {
 
 /// Another robot, as sensed at the start of the tick.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Sighting {
     /// The name under which it talks, if it does.
     pub id: RobotId,
@@ -50,15 +54,22 @@ pub struct Sighting {
     pub state: State,
 }
 
+impl Sighting {
+    /// The robot `id`, of this `body`, in this `state`.
+    pub fn new(id: RobotId, body: Body, state: State) -> Self {
+        Self { id, body, state }
+    }
+}
+
 /// All the robots of a mission.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Roster {
+pub(crate) struct Roster {
     members: Vec<(Body, Pose)>,
 }
 
 impl Roster {
     /// The robots with these bodies and starts, named 0, 1, 2 and so on.
-    pub fn new(members: impl IntoIterator<Item = (Body, Pose)>) -> Self {
+    pub(crate) fn new(members: impl IntoIterator<Item = (Body, Pose)>) -> Self {
         Self { members: members.into_iter().collect() }
     }
 }

@@ -30,26 +30,32 @@ pub enum Hindrance {
     BadInput,
 }
 
+impl Hindrance {
+    /// In words, with other robots called as `name_of` says.
+    pub(crate) fn describe(self, name_of: impl FnOnce(RobotId) -> String) -> String {
+        match self {
+            Self::Robot(id) => format!("{} is in the way", name_of(id)),
+            Self::Wall => "a wall or an obstacle is in the way".into(),
+            Self::Silent(id) => format!("{} is silent and could be in the way", name_of(id)),
+            Self::NoLease => "too few robots answer".into(),
+            Self::ShortSight => "it cannot sense or hear far enough to go faster".into(),
+            Self::GivingWay(id) => format!("it is making room for {}", name_of(id)),
+            Self::Late => "its program is running late".into(),
+            Self::NoRoute => "there is no way to the goal".into(),
+            Self::BadInput => "its state, its wish or its settings make no sense".into(),
+        }
+    }
+}
+
 impl fmt::Display for Hindrance {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Robot(id) => write!(f, "robot {id} is in the way"),
-            Self::Wall => f.write_str("a wall or an obstacle is in the way"),
-            Self::Silent(id) => write!(f, "robot {id} is silent and could be in the way"),
-            Self::NoLease => f.write_str("too few robots answer"),
-            Self::ShortSight => f.write_str("it cannot sense or hear far enough to go faster"),
-            Self::GivingWay(id) => write!(f, "it is making room for robot {id}"),
-            Self::Late => f.write_str("its program is running late"),
-            Self::NoRoute => f.write_str("there is no way to the goal"),
-            Self::BadInput => f.write_str("its state, its wish or its settings make no sense"),
-        }
+        f.write_str(&self.describe(|id| format!("robot {id}")))
     }
 }
 
 /// The row `own`·u + `theirs`·u_neighbour ≥ `bound`, of unit length.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Row {
+pub(crate) struct Row {
     /// The robot that it keeps away from; `None` for a wall or a limit.
     pub neighbour: Option<RobotId>,
     /// Whether the neighbour holds the same row and negotiates it. If not, `theirs` is zero.
@@ -64,8 +70,7 @@ pub struct Row {
 
 /// One robot's part of a tick's safety problem.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Problem {
+pub(crate) struct Problem {
     /// The nominal input, the weights and the box.
     pub cost: Cost,
     /// Its barrier rows. A shared one is in both robots' problems.
@@ -81,7 +86,18 @@ impl Default for Problem {
     }
 }
 
+impl Row {
+    /// The robot that holds this row too.
+    pub(crate) fn partner(&self) -> Option<RobotId> {
+        self.neighbour.filter(|_| self.shared)
+    }
+}
+
 impl Problem {
+    pub(crate) fn shares_a_row_with(&self, id: RobotId) -> bool {
+        self.rows.iter().any(|row| row.partner() == Some(id))
+    }
+
     /// What the row that pushes the input hardest from the nominal one keeps away from, if the push is noticeable.
     pub(crate) fn obstruction(&self) -> Option<Hindrance> {
         let change = self.input - self.cost.nominal;
@@ -109,8 +125,7 @@ pub struct TickReport {
     pub hindrance: Option<Hindrance>,
     /// Whether the guard refused the chosen input.
     pub guard_braked: bool,
-    /// The robots that it has a row with.
-    pub neighbours: usize,
+
     /// The rounds that it ran.
     pub rounds: u32,
     /// The largest disagreement left with a neighbour.
@@ -120,5 +135,5 @@ pub struct TickReport {
     /// Its share of the bound on the fleet's cost above the optimum.
     pub gap_bound: f64,
     /// The problem that it solved.
-    pub problem: Problem,
+    pub(crate) problem: Problem,
 }

@@ -10,7 +10,7 @@ pub enum Method {
     /// Neighbours agree by Prox-JADMM.
     #[default]
     Negotiated,
-    /// A baseline: the host solves the fleet's problem in one piece.
+    /// A baseline, in the simulator only: the fleet's problem is solved in one piece.
     Central,
     /// A baseline: each robot answers for a fixed part of each row, and no offers are sent.
     Alone,
@@ -18,6 +18,7 @@ pub enum Method {
 
 /// An assumption about the radio: two running robots within `range` hear each other at least every `timeout` seconds.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Earshot {
     /// Metres; may be infinite.
     pub range: f64,
@@ -25,7 +26,19 @@ pub struct Earshot {
     pub timeout: f64,
 }
 
-/// A driver's assumptions and parameters. `docs/safety.md` says what rests on each.
+impl Earshot {
+    /// Within `range` metres, at least every `timeout` seconds.
+    pub fn new(range: f64, timeout: f64) -> Self {
+        Self { range, timeout }
+    }
+}
+
+/// Why a robot cannot drive by some [`Settings`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct BadSettings(pub(super) String);
+
+/// A robot's assumptions and parameters. `docs/safety.md` says what rests on each.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {
@@ -95,8 +108,8 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// Says which parameter makes no sense, if one does not.
-    pub fn check(&self) -> Result<(), String> {
+    /// Says which parameter makes no sense, if one does not. A robot with such settings never moves.
+    pub fn check(&self) -> Result<(), BadSettings> {
         let earshot = self.earshot.unwrap_or(Earshot { range: 0.0, timeout: 0.0 });
         let limits = [
             ("sensing_range", self.sensing_range, f64::INFINITY),
@@ -114,8 +127,8 @@ impl Settings {
             ("round_timeout", self.round_timeout, TICK),
         ];
         match limits.into_iter().find(|&(_, value, most)| !(0.0..=most).contains(&value)) {
-            Some((name, value, most)) => Err(format!("{name} must be between 0 and {most}, not {value}")),
-            None => self.negotiation.check().map_err(|error| error.to_string()),
+            Some((name, value, most)) => Err(BadSettings(format!("{name} must be between 0 and {most}, not {value}"))),
+            None => self.negotiation.check().map_err(|error| BadSettings(error.to_string())),
         }
     }
 }

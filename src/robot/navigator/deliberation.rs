@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::agreement::Agreement;
 use super::commit::Timetable;
 use super::memo::Memo;
+use super::phase::NotStarted;
 use super::remainder::Remainder;
 use super::stand::Stand;
 use crate::mission::{Mission, PlanningOptions};
@@ -37,7 +38,7 @@ pub(crate) struct Workings {
 pub(super) struct Progress {
     /// To a member by its place, or to all.
     pub(super) send: Vec<(Option<usize>, Note)>,
-    pub(super) outcome: Option<Result<Agreement, String>>,
+    pub(super) outcome: Option<Result<Agreement, NotStarted>>,
 }
 
 enum Stage {
@@ -147,7 +148,11 @@ impl Deliberation {
                 if is_under_way && self.attempt < ATTEMPTS && self.remainder.give_up(no_plan.culprit()) {
                     return Some(Stage::Starting);
                 }
-                progress.outcome = Some(Err(no_plan.to_string()));
+                progress.outcome = Some(Err(if no_plan.is_invalid() {
+                    NotStarted::invalid(no_plan)
+                } else {
+                    NotStarted::unmet(no_plan)
+                }));
                 None
             }
         }
@@ -191,10 +196,11 @@ impl Deliberation {
         let Stage::Committing { agent, plan, timetable } = &mut self.stage else { return None };
         let step = agent.step(inbox);
         progress.send.extend(step.send.into_iter().map(|(to, message)| (Some(to), Note::Commit(message))));
+        let refuse = |error| NotStarted::unmet(format_args!("the plan has no schedule: {error}"));
         let agree = |commitment| {
             Agreement::new(&self.remainder, &self.members, self.me, plan, timetable, commitment).scored(&self.scores)
         };
-        progress.outcome = Some(step.outcome?.map(agree).map_err(|error| format!("the plan has no schedule: {error}")));
+        progress.outcome = Some(step.outcome?.map(agree).map_err(refuse));
         None
     }
 

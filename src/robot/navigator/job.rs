@@ -1,5 +1,7 @@
 //! Planning work that a host runs wherever it does not delay a tick.
 
+use std::fmt;
+
 use super::deliberation::{Deliberation, Note, Progress};
 
 /// A step of planning or committing. It may take seconds, and may run on any thread.
@@ -14,6 +16,18 @@ pub struct Finished {
     pub(super) generation: u32,
     pub(super) deliberation: Box<Deliberation>,
     pub(super) progress: Progress,
+}
+
+impl fmt::Debug for Job {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Job").finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Finished {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Finished").finish_non_exhaustive()
+    }
 }
 
 impl Job {

@@ -7,6 +7,7 @@ mod follow;
 mod job;
 mod journey;
 mod link;
+mod membership;
 mod memo;
 mod phase;
 mod remainder;
@@ -14,7 +15,6 @@ mod route;
 mod session;
 mod stand;
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 pub(crate) use agreement::Agreement;
@@ -23,7 +23,8 @@ pub(crate) use deliberation::Workings;
 pub use job::{Finished, Job};
 use journey::Journey;
 use link::Frame;
-pub use phase::{Notice, Phase};
+use membership::{Membership, Roll, Standing};
+pub use phase::{NotStarted, Notice, Phase};
 use serde::{Deserialize, Serialize};
 use session::{Parcel, Session};
 pub(crate) use stand::LONGEST_IMPROVEMENT;
@@ -43,12 +44,7 @@ const SETTLING: f64 = 1.0;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Packet {
-    /// Tells a restarted robot from its former self.
-    incarnation: u32,
-    /// Counts the fleet's sessions. A higher one ends a lower one.
-    generation: u32,
-    /// The robots that the fleet goes on without.
-    released: BTreeSet<usize>,
+    roll: Roll,
     /// The sender's mission time, once it has one.
     clock: Option<f64>,
     frame: Frame<Parcel>,
@@ -67,11 +63,7 @@ pub(super) struct Navigator {
     me: usize,
     goal: Vec2,
     own: Option<State>,
-    incarnation: u32,
-    /// Every incarnation heard of, with its robot.
-    acquaintances: BTreeSet<(usize, u32)>,
-    generation: u32,
-    released: BTreeSet<usize>,
+    membership: Membership,
     /// `None` until the host first tells the time.
     session: Option<Session>,
     phase: Phase,
@@ -94,15 +86,12 @@ impl Navigator {
     ) -> Self {
         Self {
             goal: mission.robots[me].goal,
+            membership: Membership::new(me, mission.robots.len(), incarnation),
             mission,
             options,
             workings,
             me,
             own: None,
-            incarnation,
-            acquaintances: BTreeSet::new(),
-            generation: 0,
-            released: BTreeSet::new(),
             session: None,
             phase: Phase::Gathering,
             epoch: None,
@@ -131,7 +120,7 @@ impl Navigator {
     }
 
     pub(super) fn release(&mut self, now: f64, robot: usize) {
-        if robot != self.me && robot < self.mission.robots.len() && self.released.insert(robot) {
+        if self.membership.release(robot) {
             self.call(now);
         }
     }
@@ -154,34 +143,27 @@ impl Navigator {
     }
 
     pub(super) fn receive(&mut self, now: f64, sender: usize, packet: &Packet) {
-        let robots = self.mission.robots.len();
-        if sender == self.me || sender >= robots || packet.released.last().is_some_and(|&robot| robot >= robots) {
+        if !self.membership.admits(sender, &packet.roll) {
             return;
         }
-        let was_known = self.acquaintances.range((sender, 0)..=(sender, u32::MAX)).next().is_some();
-        let has_restarted = self.acquaintances.insert((sender, packet.incarnation)) && was_known;
-        if packet.generation > self.generation {
-            self.released.clone_from(&packet.released);
-            self.open(now, packet.generation);
+        if self.membership.catch_up(&packet.roll) {
+            self.open(now);
         }
-        let is_current = packet.generation == self.generation;
-        // A robot that was given up for dead, and is not, takes part again.
-        let is_back = self.released.remove(&sender) | self.released.remove(&self.me);
-        if has_restarted || is_back {
-            self.call(now);
-        } else if is_current && packet.released != self.released {
-            self.released.extend(packet.released.iter().filter(|&&robot| robot != self.me));
-            self.call(now);
-        } else if is_current {
-            // Delay only ever makes the start seem later, so the earliest is the best guess.
-            let theirs = packet.clock.filter(|clock| clock.is_finite()).map(|clock| now - clock);
-            self.epoch = self.epoch.into_iter().chain(theirs).reduce(f64::min);
-            self.session_at(now).receive(now, sender, &packet.frame);
+        match self.membership.hear(sender, &packet.roll) {
+            Standing::Changed => self.call(now),
+            Standing::Behind => {}
+            Standing::Same => {
+                // Delay only ever makes the start seem later, so the earliest is the best guess.
+                let theirs = packet.clock.filter(|clock| clock.is_finite()).map(|clock| now - clock);
+                self.epoch = self.epoch.into_iter().chain(theirs).reduce(f64::min);
+                self.session_at(now).receive(now, sender, &packet.frame);
+            }
         }
     }
 
     pub(super) fn finish(&mut self, finished: Finished) {
-        if let Some(session) = self.session.as_mut().filter(|_| finished.generation == self.generation) {
+        if let Some(session) = self.session.as_mut().filter(|_| finished.generation == self.membership.roll.generation)
+        {
             session.take_progress(finished.deliberation, finished.progress);
         }
     }
@@ -192,20 +174,19 @@ impl Navigator {
         self.conclude(now);
         let job = self.next_job(now);
         self.review(now);
-        let (incarnation, generation) = (self.incarnation, self.generation);
-        let (released, clock) = (&self.released, self.epoch.map(|epoch| now - epoch));
+        let (roll, clock) = (&self.membership.roll, self.epoch.map(|epoch| now - epoch));
         let session = self.session.as_mut()?;
-        session
-            .flush(now, |frame| transmit(Packet { incarnation, generation, released: released.clone(), clock, frame }));
+        session.flush(now, |frame| transmit(Packet { roll: roll.clone(), clock, frame }));
         job
     }
 
     fn call(&mut self, now: f64) {
-        self.open(now, self.generation.saturating_add(1));
+        self.membership.begin_generation();
+        self.open(now);
     }
 
-    fn open(&mut self, now: f64, generation: u32) {
-        (self.generation, self.session) = (generation, None);
+    fn open(&mut self, now: f64) {
+        self.session = None;
         self.session_at(now);
         if matches!(self.phase, Phase::Failed(_)) {
             self.phase = Phase::Gathering;
@@ -214,9 +195,7 @@ impl Navigator {
 
     fn session_at(&mut self, now: f64) -> &mut Session {
         let robots = self.mission.robots.len();
-        let takes_part = |robot: &usize| *robot == self.me || !self.released.contains(robot);
-        self.session
-            .get_or_insert_with(|| Session::open(now, self.me, (0..robots).filter(takes_part).collect(), robots))
+        self.session.get_or_insert_with(|| Session::open(now, self.me, self.membership.members(), robots))
     }
 
     fn take_stand(&mut self, now: f64) {
@@ -252,7 +231,11 @@ impl Navigator {
             let deliberation = Deliberation::new(&self.mission, self.options, &self.workings, self.me, &stands);
             Box::new(deliberation.improving(self.improvement.as_ref(), &stands))
         };
-        Some(Job { generation: self.generation, deliberation, notes: std::mem::take(&mut session.notes) })
+        Some(Job {
+            generation: self.membership.roll.generation,
+            deliberation,
+            notes: std::mem::take(&mut session.notes),
+        })
     }
 
     fn conclude(&mut self, now: f64) {
@@ -271,7 +254,7 @@ impl Navigator {
             }
             (Err(reason), Some(journey)) => {
                 self.goal = journey.goal();
-                self.notices.push(Notice::KeepsOldPlan(reason));
+                self.notices.push(Notice::KeepsOldPlan(reason.to_string()));
             }
             (Err(reason), None) => self.phase = Phase::Failed(reason),
         }

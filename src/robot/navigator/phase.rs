@@ -23,7 +23,30 @@ pub enum Phase {
     /// The mission was cancelled.
     Cancelled,
     /// The mission cannot start, for this reason.
-    Failed(String),
+    Failed(NotStarted),
+}
+
+/// Why a fleet does not begin to drive.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{reason}")]
+pub struct NotStarted {
+    reason: String,
+    is_invalid: bool,
+}
+
+impl NotStarted {
+    pub(crate) fn unmet(reason: impl fmt::Display) -> Self {
+        Self { reason: reason.to_string(), is_invalid: false }
+    }
+
+    pub(crate) fn invalid(reason: impl fmt::Display) -> Self {
+        Self { reason: reason.to_string(), is_invalid: true }
+    }
+
+    /// Whether the mission is past a limit or of the wrong kind, as opposed to one that the fleet could not agree on.
+    pub fn is_invalid(&self) -> bool {
+        self.is_invalid
+    }
 }
 
 impl fmt::Display for Phase {
@@ -37,7 +60,7 @@ impl fmt::Display for Phase {
             Self::Driving => f.write_str("driving"),
             Self::Arrived => f.write_str("arrived"),
             Self::Cancelled => f.write_str("cancelled"),
-            Self::Failed(reason) => f.write_str(reason),
+            Self::Failed(reason) => write!(f, "{reason}"),
         }
     }
 }
@@ -47,6 +70,7 @@ impl fmt::Display for Phase {
 #[non_exhaustive]
 pub enum Notice {
     /// It will miss a window, and has called for a new plan.
+    #[non_exhaustive]
     Late {
         /// The event's name in the schedule.
         event: String,
@@ -54,6 +78,7 @@ pub enum Notice {
         seconds: f64,
     },
     /// It has taken up a plan.
+    #[non_exhaustive]
     Agreed {
         /// The promises that the plan does not keep, in words.
         given_up: Vec<String>,

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::agreement::Agreement;
 use super::deliberation::{Deliberation, Note, Progress};
 use super::link::{Frame, Link};
+use super::phase::NotStarted;
 use super::stand::Stand;
 
 /// Seconds between signs of life while a session is open.
@@ -48,7 +49,7 @@ pub(super) struct Session {
     pub(super) is_committing: bool,
     pub(super) has_named_the_silent: bool,
     pub(super) stopping_since: Option<f64>,
-    outcome: Option<Result<Agreement, String>>,
+    outcome: Option<Result<Agreement, NotStarted>>,
     has_heard_go: bool,
     is_over: bool,
 }
@@ -145,7 +146,7 @@ impl Session {
     }
 
     /// The session's result, once: a failure at once, an agreement when everyone has one.
-    pub(super) fn conclude(&mut self) -> Option<Result<Agreement, String>> {
+    pub(super) fn conclude(&mut self) -> Option<Result<Agreement, NotStarted>> {
         let is_due = self.outcome.as_ref()?.is_err() || self.has_heard_go || self.members.iter().all(|m| m.is_ready);
         self.is_over |= is_due;
         self.outcome.take_if(|_| is_due)

@@ -8,7 +8,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::mission::{Mission, Simulation};
+use super::essence::essence;
+use crate::mission::Mission;
 use crate::ros::names::{address_of, digest};
 use crate::world::text::{decode, quoted};
 use crate::world::{Cell, FileError, Map, Vec2, read_at_most};
@@ -52,8 +53,7 @@ impl Brief {
     pub(super) fn new(mut mission: Mission, file: &str) -> Result<Self, FileError> {
         let addresses = addresses_of(&mission, file)?;
         let chart = mission.map.take().map(Chart::new);
-        let essence = Mission { simulation: Simulation::default(), warnings: Vec::new(), ..mission.clone() };
-        Ok(Self { digest: digest(format!("{essence:?}").bytes()), mission, chart, addresses, dispatch: None })
+        Ok(Self { digest: digest(essence(&mission)), mission, chart, addresses, dispatch: None })
     }
 
     pub(super) fn issued(&self) -> u64 {

@@ -103,7 +103,11 @@ impl Tuning {
             wish: real("wish_timeout"),
             clock: real("clock_timeout"),
         };
-        let prefer = clap::ValueEnum::from_str(values.text("prefer"), false).unwrap_or_default();
+        let prefer = match values.text("prefer") {
+            "early" => Preference::Early,
+            "slack" => Preference::Slack,
+            _ => Preference::Short,
+        };
         let expected_robots = real("expected_robots") as usize;
         Self { body, timeouts, settings, expected_robots, improve: real("improve"), prefer }
     }

@@ -4,6 +4,7 @@ mod base;
 pub(super) mod brief;
 mod config;
 mod duty;
+mod essence;
 mod fleet;
 mod pilot;
 mod requests;
@@ -17,7 +18,7 @@ use base::Base;
 use brief::{Brief, Chart};
 use config::Tuning;
 use fleet::radio::Radio;
-use fleet::wire::{LONGEST_NAME, is_name};
+use fleet::wire::is_name;
 use pilot::{Equipment, Pilot};
 use requests::Request;
 use telemetry::Telemetry;
@@ -30,7 +31,8 @@ use super::names::{address_of, namespace_of};
 use super::node::{LATCHED, Node};
 use super::parameters::{self, Values};
 use crate::mission::Mission;
-use crate::world::Map;
+use crate::mission::limits::MAX_NAME_LETTERS;
+use crate::world::map_file::MapFile;
 use crate::world::text::{quoted, suggestion};
 
 /// Packets beyond this many that wait for the node's task are dropped, as a radio might have.
@@ -52,7 +54,11 @@ pub(super) fn start(node: &mut Node) -> Result<impl Future<Output = ()> + Send +
     let chart = match values.text("map") {
         "" if values.flag("use_map_topic") => Err("no map has arrived".into()),
         "" => Ok(None),
-        file => Ok(Some(Chart::new(Arc::new(Map::load(Path::new(file))?)))),
+        file => {
+            let MapFile { map, warnings, .. } = MapFile::load(Path::new(file))?;
+            warnings.iter().for_each(|warning| node.log.warn(warning));
+            Ok(Some(Chart::new(Arc::new(map))))
+        }
     };
 
     let (packets, heard) = mpsc::channel(BACKLOG);
@@ -91,7 +97,7 @@ fn name(node: &Node, values: &Values) -> Result<String, Error> {
     let candidates = [values.text("name"), namespace.trim_matches('/'), host.trim()];
     let name = candidates.into_iter().find(|name| !name.is_empty()).filter(|name| is_name(name));
     name.map(String::from)
-        .ok_or_else(|| Error::Parameter(format!("name must be 1 to {LONGEST_NAME} printable characters")))
+        .ok_or_else(|| Error::Parameter(format!("name must be 1 to {MAX_NAME_LETTERS} printable characters")))
 }
 
 fn first_mission(node: &Node, values: &Values, name: &str) -> Result<Option<Brief>, Error> {

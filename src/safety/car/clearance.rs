@@ -5,7 +5,7 @@
 //! both are at each moment, and not only the ground that they cover.
 
 use super::{Car, STRAIGHTENING, SWERVE};
-use crate::world::road::Meeting;
+use crate::world::road::Confluence;
 
 /// Seconds that a driver without a guard takes to brake for a car that has entered its lane.
 const REACTION: f64 = 0.4;
@@ -114,13 +114,13 @@ impl Envelope {
     }
 
     /// The clearance of `own` from a car on a lane that it meets. Each is in the frame of its own lane.
-    pub(crate) fn clearance_at_merge(&self, own: &Car, meeting: &Meeting) -> f64 {
-        let side = meeting.side();
+    pub(crate) fn clearance_at_merge(&self, own: &Car, confluence: &Confluence) -> f64 {
+        let side = confluence.side();
         let apart = own.reach(side) + self.reach(-side) + MARGIN_ACROSS * (own.half_width + self.seen.half_width);
         if apart <= 0.0 {
             return -apart;
         }
-        Self { seen: self.seen.shifted(-meeting.shift()), ..*self }.lengthwise(own, meeting.entry(apart))
+        Self { seen: self.seen.shifted(-confluence.shift()), ..*self }.lengthwise(own, confluence.entry(apart))
     }
 
     /// The clearance of two cars that can touch only beyond `zone`: either stays behind the other.

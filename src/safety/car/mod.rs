@@ -6,9 +6,9 @@
 pub(crate) mod barrier;
 pub(crate) mod clearance;
 
-use crate::world::geometry::heading;
+use crate::world::footprint::{extent, size};
 use crate::world::road::Place;
-use crate::world::{Body, Model, State, Vec2};
+use crate::world::{Body, Vec2};
 
 /// In the backup manoeuvre, sideways speed dies away with this time constant, in seconds.
 pub(crate) const STRAIGHTENING: f64 = 0.4;
@@ -29,37 +29,6 @@ pub(crate) struct Car {
     pub(crate) half_width: f64,
     pub(crate) max_accel: f64,
     pub(crate) max_brake: f64,
-}
-
-/// Length and width; a disc counts as the square around it.
-pub(crate) fn size(body: &Body) -> Vec2 {
-    match body.model {
-        Model::Car { length, width } => Vec2::new(length, width),
-        _ => Vec2::repeat(2.0 * body.radius),
-    }
-}
-
-/// The corners of a car, going round it.
-pub(crate) fn corners(body: &Body, state: &State) -> [Vec2; 4] {
-    let (half, facing) = (size(body) / 2.0, heading(state.yaw));
-    let (ahead, left) = (facing * half.x, Vec2::new(-facing.y, facing.x) * half.y);
-    [ahead + left, left - ahead, -ahead - left, ahead - left].map(|offset| state.position + offset)
-}
-
-/// The widest gap between two cars along a side of either; negative where they overlap.
-pub(crate) fn separation(one: (&Body, &State), other: (&Body, &State)) -> f64 {
-    let along_sides_of = |(body, state): (&Body, &State), (other_body, other_state): (&Body, &State)| {
-        let (facing, offset) = (heading(state.yaw), other_state.position - state.position);
-        let reach = extent(size(other_body), heading(other_state.yaw), facing) + size(body) / 2.0;
-        (facing.dot(&offset).abs() - reach.x).max(facing.perp(&offset).abs() - reach.y)
-    };
-    along_sides_of(one, other).max(along_sides_of(other, one))
-}
-
-/// Half the sides of the box, square to `axis`, around a rectangle of this `size` that points along `facing`.
-fn extent(size: Vec2, facing: Vec2, axis: Vec2) -> Vec2 {
-    let (cos, sin) = (axis.dot(&facing).abs(), axis.perp(&facing).abs());
-    0.5 * Vec2::new(size.x * cos + size.y * sin, size.x * sin + size.y * cos)
 }
 
 impl Car {

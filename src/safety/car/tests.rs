@@ -32,17 +32,6 @@ fn cars_side_by_side_start_negative_near_a_merge_and_positive_far_from_it() {
 }
 
 #[test]
-fn rectangles_are_as_far_apart_as_their_nearest_sides() {
-    let model = Model::Car { length: 4.0, width: 2.0 };
-    let body = Body { model, radius: 2.3, max_speed: 1.0, max_accel: 1.0, max_brake: 1.0, max_yaw_rate: 1.0 };
-    let gap = |x, y, yaw| {
-        separation((&body, &State::default()), (&body, &State { position: Vec2::new(x, y), yaw, ..State::default() }))
-    };
-    assert_eq!((gap(5.0, 0.5, 0.0), gap(1.0, 2.5, 0.0), gap(3.0, 0.0, 0.0)), (1.0, 0.5, -1.0));
-    assert!((gap(4.0, 0.0, std::f64::consts::FRAC_PI_2) - 1.0).abs() < 1e-12);
-}
-
-#[test]
 fn the_guard_lets_a_car_follow_at_speed_but_not_close_in_on_a_slow_one() {
     let clearance = |ahead| fresh(ahead, true).clearance_in_lane(&car(0.0, 24.0));
     assert!((clearance(car(10.0, 24.0)) - 4.5).abs() < 1e-9);
@@ -56,7 +45,7 @@ fn a_slow_car_may_merge_ahead_of_one_that_runs_the_guard_but_not_ahead_of_one_th
     let road = merge();
     // Its nose, 10 m before the lanes conflict, stops 2 m beyond. The other car is 60 m back, and stops in 48 m.
     let (own, other) = (car(156.0, 12.0), car(146.0, 24.0));
-    let clearance = |is_guarded| fresh(other, is_guarded).clearance_at_merge(&own, &road.meeting(1, 0).unwrap());
+    let clearance = |is_guarded| fresh(other, is_guarded).clearance_at_merge(&own, &road.confluence(1, 0).unwrap());
     assert!(clearance(true) > 0.0 && clearance(false) < 0.0, "{} {}", clearance(true), clearance(false));
 }
 

@@ -3,6 +3,7 @@
 use super::{Error, Outcome, Peer, Problem, Settings};
 
 /// Solves one [`Problem`] after another with a [`Peer`] for each agent, each warm from the problem before.
+#[derive(Debug)]
 pub struct Fleet {
     settings: Settings,
     peers: Vec<Peer>,

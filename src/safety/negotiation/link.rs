@@ -74,12 +74,12 @@ pub(super) struct Link {
 }
 
 impl Link {
-    pub fn new(neighbour: u32, row: u16) -> Self {
+    pub(super) fn new(neighbour: u32, row: u16) -> Self {
         Self { neighbour, row, ..Self::default() }
     }
 
     /// This link, a tick later.
-    pub fn aged(self) -> Self {
+    pub(super) fn aged(self) -> Self {
         if self.silent_ticks >= PATIENCE {
             return Self::new(self.neighbour, self.row);
         }
@@ -88,7 +88,7 @@ impl Link {
     }
 
     #[inline]
-    pub fn hear(&mut self, offer: &Offer, exchange: Exchange) {
+    pub(super) fn hear(&mut self, offer: &Offer, exchange: Exchange) {
         if self.heard.is_none_or(|last| is_newer(offer.sequence, last.sequence)) && offer.suits(exchange) {
             if self.heard.is_none() {
                 (self.copied.copy, self.response.input, self.response.price) = (offer.input, offer.input, offer.slope);
@@ -97,13 +97,13 @@ impl Link {
         }
     }
 
-    pub fn has_answered(&self) -> bool {
+    pub(super) fn has_answered(&self) -> bool {
         self.fresh || self.heard.is_some_and(|offer| offer.settled)
     }
 
     /// How far the two ends are from agreement, in the input's units, once the neighbour has been heard.
     #[inline]
-    pub fn disagreement(&self, input: Vec2, beta: f64) -> Option<f64> {
+    pub(super) fn disagreement(&self, input: Vec2, beta: f64) -> Option<f64> {
         let offer = self.heard.as_ref()?;
         Some(match offer.detail {
             Detail::Copied(theirs) => {
@@ -119,12 +119,12 @@ impl Link {
     }
 
     /// This robot's part of the bound when nothing is agreed.
-    pub fn silent_part(&self) -> f64 {
+    pub(super) fn silent_part(&self) -> f64 {
         share(self.own.norm_squared(), self.theirs.norm_squared()) * self.bound
     }
 
     /// This robot's part of the bound: what it supplies now, plus its share of the residual. The neighbour has the rest.
-    pub fn part(&self, input: Vec2) -> f64 {
+    pub(super) fn part(&self, input: Vec2) -> f64 {
         let Some(offer) = &self.heard else { return self.silent_part() };
         let residual = self.residual(input, offer);
         // A shortfall goes to whoever can make it up cheaply. A robot that is held fast still needs its share of a surplus.
@@ -137,7 +137,7 @@ impl Link {
 
     /// The row's multiplier, the same at both ends. With copies each end pays half of it.
     #[inline]
-    pub fn price(&self, beta: f64) -> f64 {
+    pub(super) fn price(&self, beta: f64) -> f64 {
         let Some(offer) = &self.heard else { return 0.0 };
         let scale = if matches!(offer.detail, Detail::Copied(_)) { 1.0 } else { 0.5 };
         (scale * (self.slope + offer.slope)).max(0.0).min(beta)

@@ -10,6 +10,20 @@
 //! [`Negotiator`] is one robot's side of it, for inputs of two entries and rows over one or two robots.
 //! [`Peer`] is the same for any [`Problem`], and [`Fleet`] runs all the peers in one process. [`central`] and [`alone`]
 //! are the baselines.
+//!
+//! Two carts on a rail each wish to speed up towards the other by 1 m/s², but together may do so by only 1:
+//!
+//! ```
+//! use flockstep::safety::negotiation::{Agent, Fleet, Problem, Row, Settings};
+//!
+//! let cart = Agent::new(vec![1.0], vec![1.0], vec![-3.0], vec![3.0]);
+//! let barrier = Row::new(vec![(0, vec![-1.0]), (1, vec![-1.0])], -1.0);
+//! let problem = Problem::new(20.0, vec![cart; 2], vec![barrier]);
+//!
+//! let outcomes = Fleet::new(Settings::default()).solve(&problem)?;
+//! assert!(outcomes.iter().all(|outcome| (outcome.input[0] - 0.5).abs() < 1e-3));
+//! # Ok::<(), flockstep::safety::negotiation::Error>(())
+//! ```
 
 mod baselines;
 mod copies;

@@ -1,6 +1,7 @@
 //! One agent's side of the paper's algorithm in full: any rows, any input size, explicit copies.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
 use nalgebra::DVector;
 use serde::{Deserialize, Serialize};
@@ -49,6 +50,12 @@ pub struct Peer {
     rounds: u32,
     sequence: u32,
     movement: f64,
+}
+
+impl fmt::Debug for Peer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Peer").field("id", &self.id).field("rounds", &self.rounds).finish_non_exhaustive()
+    }
 }
 
 impl Peer {

@@ -71,11 +71,11 @@ pub(super) struct Hinge {
 
 impl Hinge {
     /// `cap` · max(0, `bound` − `normal`·u).
-    pub fn sharp(normal: Vec2, bound: f64, cap: f64) -> Self {
+    pub(super) fn sharp(normal: Vec2, bound: f64, cap: f64) -> Self {
         Self { normal, bound, stiffness: f64::INFINITY, cap, slope: 0.0, free: false }
     }
 
-    pub fn shortfall(&self, input: Vec2) -> f64 {
+    pub(super) fn shortfall(&self, input: Vec2) -> f64 {
         self.bound - self.normal.dot(&input)
     }
 }

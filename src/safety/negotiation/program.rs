@@ -16,7 +16,7 @@ pub(super) struct Penalty {
 }
 
 impl Penalty {
-    pub fn shortfall(&self, x: &[f64]) -> f64 {
+    pub(super) fn shortfall(&self, x: &[f64]) -> f64 {
         self.bound - self.entries.iter().map(|&(column, a)| a * x[column]).sum::<f64>()
     }
 }
@@ -40,7 +40,7 @@ pub(super) struct Program {
 
 impl Program {
     /// Appends an agent's input, with `extra` curvature beside its cost's. Returns its first column.
-    pub fn add_agent(&mut self, agent: &Agent, extra: f64) -> usize {
+    pub(super) fn add_agent(&mut self, agent: &Agent, extra: f64) -> usize {
         let first = self.pull.len();
         self.curvature.extend(agent.weights.iter().map(|weight| 2.0 * weight + extra));
         self.pull.extend(agent.weights.iter().zip(&agent.nominal).map(|(weight, wish)| 2.0 * weight * wish));
@@ -49,7 +49,7 @@ impl Program {
     }
 
     /// Appends `size` unbounded variables. Returns their first column.
-    pub fn add_free(&mut self, size: usize, curvature: f64) -> usize {
+    pub(super) fn add_free(&mut self, size: usize, curvature: f64) -> usize {
         let first = self.pull.len();
         self.curvature.resize(first + size, curvature);
         self.pull.resize(first + size, 0.0);
@@ -58,7 +58,7 @@ impl Program {
     }
 
     /// The minimum with `extra` added to the leading entries of the pull.
-    pub fn minimise(&mut self, extra: &[f64]) -> Result<Minimum, Error> {
+    pub(super) fn minimise(&mut self, extra: &[f64]) -> Result<Minimum, Error> {
         let pull = self.pull.iter().enumerate().map(|(k, own)| own + extra.get(k).unwrap_or(&0.0));
         let linear: Vec<f64> = pull.map(|pull| -pull).chain(self.penalties.iter().map(|penalty| penalty.cap)).collect();
         let is_smooth = self.penalties.iter().any(|penalty| penalty.sharpness.is_finite());

@@ -56,10 +56,10 @@ pub(super) fn find_room(
         Whereabouts::new(road, body, &state, Some((lane, along)), None)
     };
     let others = vehicles.iter().flat_map(|vehicle| vehicle.at.claims()).filter_map(|claim| {
-        let Some(meeting) = road.meeting(lane, claim.lane) else {
+        let Some(confluence) = road.confluence(lane, claim.lane) else {
             return (claim.lane == lane).then_some((claim.car, f64::NEG_INFINITY));
         };
-        Some((claim.car.shifted(-meeting.shift()), meeting.entry(road.lanes()[lane].width * 0.8)))
+        Some((claim.car.shifted(-confluence.shift()), confluence.entry(road.lanes()[lane].width * 0.8)))
     });
     let is_clear = |own: &Whereabouts| {
         let gap = |own: &Car, other: &Car, entry| {

@@ -4,8 +4,8 @@ use serde::Serialize;
 
 use super::{Control, Traffic, Vehicle};
 use crate::robot::drive::{RobotId, TickReport};
-use crate::safety::car::{corners, separation};
 use crate::world::TICK;
+use crate::world::footprint::{corners, separation};
 use crate::world::geometry::heading;
 
 /// Of each kind of contact, this many are kept in full. The rest are only counted.
@@ -59,9 +59,9 @@ pub struct Figures {
     pub barrier_violation: f64,
     /// The disagreement left at the end of a tick, summed over `negotiations`.
     pub consensus_error: f64,
-    /// The ticks, of any car, in which rounds were run; and those rounds.
+    /// The ticks, of any car, in which rounds were run.
     pub negotiations: u64,
-    /// See `negotiations`.
+    /// The rounds of all those ticks.
     pub rounds: u64,
     /// The ticks, of any car, in which the guard refused the chosen input.
     pub guard_refusals: u64,
@@ -76,7 +76,7 @@ pub struct Figures {
 
 impl Figures {
     /// Takes the state of the road, once a tick.
-    pub fn watch(&mut self, traffic: &Traffic) {
+    pub(super) fn watch(&mut self, traffic: &Traffic) {
         let time = traffic.time();
         for _ in traffic.departed().iter().filter(|vehicle| !matches!(vehicle.control, Control::Recorded(_))) {
             let span = time - *self.first_through.get_or_insert(time);
@@ -140,10 +140,9 @@ impl Figures {
         report_of: impl Fn(RobotId) -> Option<&'a TickReport>,
     ) {
         for row in &tick.problem.rows {
-            let partner = row.neighbour.filter(|_| row.shared).and_then(&report_of).map(|report| &report.problem);
+            let partner = row.partner().and_then(&report_of).map(|report| &report.problem);
             let supply = row.own.dot(&tick.problem.input) + partner.map_or(0.0, |theirs| row.theirs.dot(&theirs.input));
-            let is_held_twice =
-                partner.is_some_and(|theirs| theirs.rows.iter().any(|row| row.shared && row.neighbour == Some(id)));
+            let is_held_twice = partner.is_some_and(|theirs| theirs.shares_a_row_with(id));
             self.barrier_violation += (row.bound - supply).max(0.0) * if is_held_twice { 0.5 * TICK } else { TICK };
         }
         self.negotiations += u64::from(tick.rounds > 0);

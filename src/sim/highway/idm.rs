@@ -65,8 +65,9 @@ pub(super) fn command(road: &Road, own: &Vehicle, vehicles: &[Vehicle]) -> Comma
 
 fn is_about_to_meet(road: &Road, own: &Vehicle, other: &Vehicle) -> bool {
     let (car, width) = (&own.at.home.car, road.lanes()[own.lane()].width);
-    let meeting = road.meeting(own.lane(), other.lane());
-    meeting.is_some_and(|meeting| meeting.entry(0.8 * width) - car.nose() < 0.5 * LOOKAHEAD * own.body().max_speed)
+    let confluence = road.confluence(own.lane(), other.lane());
+    confluence
+        .is_some_and(|confluence| confluence.entry(0.8 * width) - car.nose() < 0.5 * LOOKAHEAD * own.body().max_speed)
 }
 
 #[cfg(test)]

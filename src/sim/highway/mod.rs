@@ -1,38 +1,29 @@
 //! Cars on a road: cooperative ones that run [`Robot`], drivers without radio, and recorded traffic.
-//!
-//! ```
-//! use std::sync::Arc;
-//! use flockstep::{mission::Mission, robot::drive::Settings, sim::highway::Highway};
-//!
-//! let mission = Mission::load("config/missions/merge.yaml".as_ref())?;
-//! let mut highway = Highway::new(Arc::new(mission), &Settings::default()).expect("it has a road");
-//! while highway.traffic().time() < 20.0 && highway.step() {}
-//! assert_eq!(highway.figures().contacts.count, 0);
-//! # Ok::<(), flockstep::mission::Error>(())
-//! ```
 
 mod arrivals;
 mod figures;
 mod idm;
+#[cfg(test)]
+mod tests;
 mod traffic;
 mod vehicle;
 
 pub use figures::{Contacts, Figures, Incident};
-pub use traffic::Traffic;
-pub use vehicle::{Control, Vehicle};
+pub(crate) use traffic::Traffic;
+pub(crate) use vehicle::Control;
+pub use vehicle::Vehicle;
 
+use std::fmt;
 use std::sync::Arc;
 
-use rand::RngExt;
-
 use super::assumptions::settings_for;
-use super::body::dice;
-use super::exchange::{self, Exchange};
+
+use super::exchange::{Exchange, Messages};
 use super::radio::Air;
 use super::station::{Station, place_of};
 use crate::mission::{Fault, FaultKind, Mission};
-use crate::robot::Robot;
 use crate::robot::drive::{RobotId, Settings, Sighting, TickReport};
+use crate::robot::{NotStarted, Robot};
 use crate::world::TICK;
 
 /// Runs a mission on a road. Call [`Highway::step`] until it returns false.
@@ -48,9 +39,25 @@ pub struct Highway {
     sensed: Vec<Sighting>,
 }
 
+impl fmt::Debug for Highway {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Highway").field("time", &self.time()).finish_non_exhaustive()
+    }
+}
+
 impl Highway {
-    /// The road at time 0, with cars that drive by these settings. `None` if the mission has no road.
-    pub fn new(mission: Arc<Mission>, settings: &Settings) -> Option<Self> {
+    /// The road at time 0, with cars that drive by these settings.
+    ///
+    /// # Errors
+    /// If a setting makes no sense, or the mission has no road.
+    pub fn start(mission: Arc<Mission>, settings: &Settings) -> Result<Self, NotStarted> {
+        settings.check().map_err(NotStarted::invalid)?;
+        Self::new(mission, settings)
+            .ok_or_else(|| NotStarted::invalid("the mission has no road, so it needs a `Simulator`"))
+    }
+
+    /// `None` if the mission has no road.
+    pub(crate) fn new(mission: Arc<Mission>, settings: &Settings) -> Option<Self> {
         Some(Self {
             settings: settings_for(&mission, settings),
             traffic: Traffic::new(Arc::clone(&mission))?,
@@ -73,7 +80,7 @@ impl Highway {
     }
 
     /// A step, whether or not the run is over.
-    pub fn tick(&mut self) {
+    pub(crate) fn tick(&mut self) {
         if std::mem::replace(&mut self.has_started, true) {
             for station in &mut self.stations {
                 self.traffic.command(station.id, self.settings.latency, station.out.command.take().unwrap_or_default());
@@ -96,12 +103,21 @@ impl Highway {
         self.exchange.run(&mut self.stations, now, now + TICK, Some(0.0));
         self.figures.watch(&self.traffic);
         for station in self.stations.iter().filter(|station| station.is_running) {
-            self.figures.count(station.id, station.robot.driver().last_tick(), |id| report(&self.stations, id));
+            self.figures.count(station.id, station.robot.last_tick(), |id| report(&self.stations, id));
         }
     }
 
-    /// The vehicles, and the time of the last step.
-    pub fn traffic(&self) -> &Traffic {
+    /// The time of the last step.
+    pub fn time(&self) -> f64 {
+        self.traffic.time()
+    }
+
+    /// Those on the road, in the order in which they came.
+    pub fn vehicles(&self) -> &[Vehicle] {
+        self.traffic.vehicles()
+    }
+
+    pub(crate) fn traffic(&self) -> &Traffic {
         &self.traffic
     }
 
@@ -111,63 +127,57 @@ impl Highway {
     }
 
     /// What a car decided in the last step; `None` unless a running [`Robot`] drives it.
-    pub fn last_tick(&self, id: RobotId) -> Option<&TickReport> {
+    pub(crate) fn last_tick(&self, id: RobotId) -> Option<&TickReport> {
         report(&self.stations, id)
     }
 
     /// As [`Traffic::add_car`]. Its program starts with the next step.
-    pub fn add_car(&mut self, lane: usize, along: f64) -> Option<RobotId> {
+    pub(crate) fn add_car(&mut self, lane: usize, along: f64) -> Option<RobotId> {
         self.traffic.add_car(lane, along)
     }
 
     /// Sets the probability that a message is lost.
-    pub fn set_loss(&mut self, loss: f64) {
+    pub(crate) fn set_loss(&mut self, loss: f64) {
         self.exchange.air.radio.loss = if loss > 0.0 { loss.min(1.0) } else { 0.0 };
     }
 
     /// The probability that a message is lost.
-    pub fn loss(&self) -> f64 {
+    pub(crate) fn loss(&self) -> f64 {
         self.exchange.air.radio.loss
     }
 
     /// Cuts a car off from all others, or ends that.
-    pub fn set_radio_cut(&mut self, id: RobotId, is_cut: bool) {
+    pub(crate) fn set_radio_cut(&mut self, id: RobotId, is_cut: bool) {
         let faults = &mut self.exchange.air.faults;
-        faults.retain(|fault| *fault != radio_cut(id));
-        faults.extend(is_cut.then(|| radio_cut(id)));
+        faults.retain(|fault| *fault != Fault::radio_cut(id as usize));
+        faults.extend(is_cut.then(|| Fault::radio_cut(id as usize)));
     }
 
     /// Whether [`Highway::set_radio_cut`] has cut this car off.
-    pub fn is_radio_cut(&self, id: RobotId) -> bool {
-        self.exchange.air.faults.contains(&radio_cut(id))
+    pub(crate) fn is_radio_cut(&self, id: RobotId) -> bool {
+        self.exchange.air.faults.contains(&Fault::radio_cut(id as usize))
     }
 
-    pub(crate) fn messages(&self) -> exchange::Traffic {
-        self.exchange.traffic
+    pub(crate) fn messages(&self) -> Messages {
+        self.exchange.messages
     }
 
     fn start_and_end_programs(&mut self) {
         for vehicle in self.traffic.departed() {
             self.stations.retain(|station| station.id != vehicle.id);
-            self.exchange.air.faults.retain(|fault| *fault != radio_cut(vehicle.id));
+            self.exchange.air.faults.retain(|fault| *fault != Fault::radio_cut(vehicle.id as usize));
         }
         let (world, newest) = (&self.mission.simulation, self.stations.last().map(|station| station.id));
         let is_new = |vehicle: &&Vehicle| vehicle.control == Control::Cooperative && Some(vehicle.id) > newest;
         for vehicle in self.traffic.vehicles().iter().filter(is_new) {
             let robot =
                 Robot::car(vehicle.id, *vehicle.body(), Arc::clone(self.traffic.road()), vehicle.speed, self.settings);
-            let mut station = Station::new(vehicle.id, robot, vehicle.state().position);
-            station.clock = world.clock_skew * dice((world.seed, "clock", 0, vehicle.id as usize)).random::<f64>();
-            self.stations.push(station);
+            self.stations.push(Station::new(vehicle.id, robot, vehicle.state().position, world));
         }
     }
 }
 
 fn report(stations: &[Station], id: RobotId) -> Option<&TickReport> {
     let station = &stations[place_of(stations, id)?];
-    station.is_running.then(|| station.robot.driver().last_tick())
-}
-
-fn radio_cut(id: RobotId) -> Fault {
-    Fault { kind: FaultKind::Partition, robots: vec![id as usize], from: -1.0, until: f64::INFINITY }
+    station.is_running.then(|| station.robot.last_tick())
 }

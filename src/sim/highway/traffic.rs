@@ -16,7 +16,7 @@ use crate::world::{Body, Command, State, TICK};
 /// Moves the vehicles of a mission on a road, lets new ones in and old ones out, and says what each can sense.
 /// Its host gives the cooperative cars' commands.
 #[derive(Clone, Debug)]
-pub struct Traffic {
+pub(crate) struct Traffic {
     mission: Arc<Mission>,
     roadway: Arc<Roadway>,
     /// Sorted by id.
@@ -35,7 +35,7 @@ pub struct Traffic {
 
 impl Traffic {
     /// The traffic at time 0. `None` if the mission has no road.
-    pub fn new(mission: Arc<Mission>) -> Option<Self> {
+    pub(crate) fn new(mission: Arc<Mission>) -> Option<Self> {
         let (roadway, seed) = (Arc::new(mission.road.clone()?), mission.simulation.seed);
         let mut waiting: Vec<usize> = (0..roadway.recordings.len()).rev().collect();
         waiting.sort_by(|&a, &b| roadway.recordings[b].span()[0].total_cmp(&roadway.recordings[a].span()[0]));
@@ -72,7 +72,7 @@ impl Traffic {
     }
 
     /// Moves on by a tick.
-    pub fn step(&mut self) {
+    pub(crate) fn step(&mut self) {
         let (time, roadway) = (self.time(), Arc::clone(&self.roadway));
         let road = &*roadway.road;
         for index in 0..self.vehicles.len() {
@@ -99,7 +99,7 @@ impl Traffic {
     }
 
     /// Gives a cooperative car a command, which acts from `delay` seconds after now until the next one does.
-    pub fn command(&mut self, id: RobotId, delay: f64, command: Command) {
+    pub(crate) fn command(&mut self, id: RobotId, delay: f64, command: Command) {
         let from = self.time() + delay;
         if let Ok(index) = self.vehicles.binary_search_by_key(&id, |vehicle| vehicle.id) {
             self.vehicles[index].obey(from, command);
@@ -107,7 +107,7 @@ impl Traffic {
     }
 
     /// What `own` measures of itself. `sensed` becomes what it senses of the others.
-    pub fn sense(&self, own: &Vehicle, sensed: &mut Vec<Sighting>) -> State {
+    pub(crate) fn sense(&self, own: &Vehicle, sensed: &mut Vec<Sighting>) -> State {
         let world = &self.mission.simulation;
         let is_sensed = |other: &&Vehicle| {
             let squared = (other.state().position - own.state().position).norm_squared();
@@ -123,7 +123,7 @@ impl Traffic {
 
     /// Puts a cooperative car into `lane`, at the first safe place from `along` metres on. It is like the lane's other
     /// cars. `None` if there is no such lane or no room.
-    pub fn add_car(&mut self, lane: usize, along: f64) -> Option<RobotId> {
+    pub(crate) fn add_car(&mut self, lane: usize, along: f64) -> Option<RobotId> {
         let Roadway { road, cars, feeds, .. } = &*self.roadway;
         road.lanes().get(lane)?;
         let listed = self.mission.robots.iter().zip(cars).map(|(robot, car)| (car.lane, robot.body, car.speed));
@@ -137,32 +137,32 @@ impl Traffic {
     }
 
     /// Seconds since the start.
-    pub fn time(&self) -> f64 {
+    pub(crate) fn time(&self) -> f64 {
         self.ticks as f64 * TICK
     }
 
     /// Those on the road, by id.
-    pub fn vehicles(&self) -> &[Vehicle] {
+    pub(crate) fn vehicles(&self) -> &[Vehicle] {
         &self.vehicles
     }
 
     /// The vehicle with this id, while it is on the road.
-    pub fn vehicle(&self, id: RobotId) -> Option<&Vehicle> {
+    pub(crate) fn vehicle(&self, id: RobotId) -> Option<&Vehicle> {
         self.vehicles.binary_search_by_key(&id, |vehicle| vehicle.id).ok().map(|index| &self.vehicles[index])
     }
 
     /// Those that left the road in the last step.
-    pub fn departed(&self) -> &[Vehicle] {
+    pub(crate) fn departed(&self) -> &[Vehicle] {
         &self.departed
     }
 
     /// The road that they are on.
-    pub fn road(&self) -> &Arc<Road> {
+    pub(crate) fn road(&self) -> &Arc<Road> {
         &self.roadway.road
     }
 
     /// Whether the horizon has come, or every car has left and no more will come.
-    pub fn is_over(&self) -> bool {
+    pub(crate) fn is_over(&self) -> bool {
         let is_recorded = |vehicle: &Vehicle| matches!(vehicle.control, Control::Recorded(_));
         self.time() > self.mission.horizon - TICK / 2.0
             || (self.arrivals.is_empty() && self.vehicles.iter().all(is_recorded))
@@ -171,9 +171,7 @@ impl Traffic {
     /// Whether a fault of this kind is upon the car now.
     pub(crate) fn has_fault(&self, id: RobotId, kind: FaultKind) -> bool {
         let mut faults = self.mission.simulation.faults.iter().filter(|fault| fault.kind == kind);
-        faults.any(|fault| {
-            (fault.from..fault.until).contains(&(self.time() + 1e-9)) && fault.robots.contains(&(id as usize))
-        })
+        faults.any(|fault| fault.is_on(self.time()) && fault.robots.contains(&(id as usize)))
     }
 
     fn let_in(&mut self) {

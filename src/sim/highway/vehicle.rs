@@ -9,8 +9,8 @@ use crate::world::{Body, Command, State, TICK, Vec2, motion};
 
 /// Who drives a vehicle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Control {
+
+pub(crate) enum Control {
     /// A [`Robot`](crate::robot::Robot).
     Cooperative,
     /// The Intelligent Driver Model, with no radio.
@@ -23,13 +23,12 @@ pub enum Control {
 #[derive(Clone, Debug)]
 pub struct Vehicle {
     /// The mission's cars have their places in its list. No id is used twice.
-    pub id: RobotId,
-    /// Unique in the run.
-    pub name: String,
+    pub(crate) id: RobotId,
+    pub(crate) name: String,
     /// Who drives it.
-    pub control: Control,
+    pub(crate) control: Control,
     /// The speed that it wishes to keep.
-    pub speed: f64,
+    pub(crate) speed: f64,
     pub(super) at: Whereabouts,
     pub(super) is_hidden: bool,
     /// The command that acts now, then those that are on their way, each with the time from which it does.
@@ -43,6 +42,11 @@ impl Vehicle {
         Self { id, name, control, speed, at, is_hidden, commands: [(f64::NEG_INFINITY, under_way)].into() }
     }
 
+    /// Unique in the run.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
     /// Its shape and limits.
     pub fn body(&self) -> &Body {
         &self.at.body
@@ -53,13 +57,13 @@ impl Vehicle {
         &self.at.state
     }
 
-    /// The index of the lane that its centre is in.
+    /// The lane that its centre is in, as an index into [`Mission::lanes`](crate::mission::Mission::lanes).
     pub fn lane(&self) -> usize {
         self.at.home.lane
     }
 
     /// Whether the two can hear and sense each other, as far as the road goes.
-    pub fn is_in_sight_of(&self, other: &Self) -> bool {
+    pub(super) fn is_in_sight_of(&self, other: &Self) -> bool {
         self.lane() == other.lane() || !(self.is_hidden || other.is_hidden)
     }
 

@@ -19,18 +19,18 @@ pub(super) struct Clock {
 }
 
 impl Clock {
-    pub fn new(agent: usize) -> Self {
+    pub(super) fn new(agent: usize) -> Self {
         Self { now: 0, lowest: agent as u32, depth: 0, last_busy: 0, end: None }
     }
 
     /// Whether a neighbour's clock can have come with the exchange that this one waits for.
-    pub fn agrees_with(&self, other: &Self) -> bool {
+    pub(super) fn agrees_with(&self, other: &Self) -> bool {
         let is_past = |exchange: u32| exchange <= self.now;
         let is_near = |end: u32| !is_past(end) && end - self.now <= self.now;
         other.now == self.now && is_past(other.depth) && is_past(other.last_busy) && other.end.is_none_or(is_near)
     }
 
-    pub fn hear(&mut self, other: &Self) {
+    pub(super) fn hear(&mut self, other: &Self) {
         if other.lowest < self.lowest {
             (self.lowest, self.depth) = (other.lowest, self.now + 1);
         } else if other.lowest == self.lowest {
@@ -41,7 +41,7 @@ impl Clock {
     }
 
     /// Completes an exchange, and says whether the phase ends with it.
-    pub fn tick(&mut self, agent: usize, busy: bool) -> bool {
+    pub(super) fn tick(&mut self, agent: usize, busy: bool) -> bool {
         self.now += 1;
         if busy {
             self.last_busy = self.now;
@@ -54,7 +54,7 @@ impl Clock {
         self.end == Some(self.now)
     }
 
-    pub fn begin_phase(&mut self) {
+    pub(super) fn begin_phase(&mut self) {
         (self.last_busy, self.end) = (self.now, None);
     }
 }

@@ -24,7 +24,7 @@ pub(super) struct Post {
 }
 
 impl Post {
-    pub fn new(rows: &[Row]) -> Self {
+    pub(super) fn new(rows: &[Row]) -> Self {
         let mut end = 0;
         let neighbours = rows.chunk_by(|a, b| a.neighbour == b.neighbour).map(|shared| {
             end += shared.len();
@@ -33,7 +33,7 @@ impl Post {
         Self { neighbours: neighbours.collect() }
     }
 
-    pub fn receive(&mut self, from: usize, message: Message) -> Result<(), NoDecoupling> {
+    pub(super) fn receive(&mut self, from: usize, message: Message) -> Result<(), NoDecoupling> {
         match self.neighbours.binary_search_by_key(&from, |neighbour| neighbour.agent) {
             Ok(index) if self.neighbours[index].waiting.len() < MOST_WAITING => {
                 self.neighbours[index].waiting.push_back(message);
@@ -44,13 +44,13 @@ impl Post {
     }
 
     /// The next message of every neighbour, once all are there.
-    pub fn next_exchange(&mut self) -> Option<Vec<Message>> {
+    pub(super) fn next_exchange(&mut self) -> Option<Vec<Message>> {
         let complete = self.neighbours.iter().all(|neighbour| !neighbour.waiting.is_empty());
         complete.then(|| self.neighbours.iter_mut().filter_map(|neighbour| neighbour.waiting.pop_front()).collect())
     }
 
     /// Joins the neighbours' lists into one. Each must be of the kind that `open` takes and as long as `length` says.
-    pub fn join<T>(
+    pub(super) fn join<T>(
         &self,
         bodies: Vec<Body>,
         length: impl Fn(usize) -> usize,

@@ -17,20 +17,26 @@ pub(super) struct Propagation {
 }
 
 impl Propagation {
-    pub fn new(view: &View) -> Result<Self, NoDecoupling> {
+    pub(super) fn new(view: &View) -> Result<Self, NoDecoupling> {
         let bounds = Bounds::new(&view.own).map_err(|sources| {
             NoDecoupling::Inconsistent(Cycle::from_reasons(sources.into_iter().map(|own| view.link(own)).collect()))
         })?;
         Ok(Self { bounds, theirs: Vec::new(), runaway: None })
     }
 
-    pub fn say(&self, view: &View, to: &Neighbour) -> Body {
+    pub(super) fn say(&self, view: &View, to: &Neighbour) -> Body {
         let rows = view.rows[to.rows.clone()].iter();
         Body::Bounds(rows.map(|row| [self.bounds.earliest[row.event], self.bounds.latest[row.event]]).collect())
     }
 
     /// Takes in the neighbours' bounds, and says whether they changed anything.
-    pub fn hear(&mut self, view: &View, post: &Post, bodies: Vec<Body>, exchange: u32) -> Result<bool, NoDecoupling> {
+    pub(super) fn hear(
+        &mut self,
+        view: &View,
+        post: &Post,
+        bodies: Vec<Body>,
+        exchange: u32,
+    ) -> Result<bool, NoDecoupling> {
         let is_time = |time: &Nanos| time.unsigned_abs() < NEVER as u128 >> 8;
         let is_span = |[earliest, latest]: &[Nanos; 2]| {
             (is_time(earliest) || *earliest == -NEVER) && (is_time(latest) || *latest == NEVER)
@@ -59,7 +65,7 @@ impl Propagation {
     }
 
     /// If the agent can tell that the network is inconsistent, it begins to trace the cycle.
-    pub fn contradiction(&self, view: &View) -> Result<Option<Tracing>, NoDecoupling> {
+    pub(super) fn contradiction(&self, view: &View) -> Result<Option<Tracing>, NoDecoupling> {
         let (event, links) = match (self.bounds.overdue(), self.runaway) {
             (Some(event), _) => (event, vec![view.link(Source::Latest(event))]),
             (None, Some(event)) => (event, Vec::new()),
@@ -81,16 +87,16 @@ pub(super) struct Tracing {
 }
 
 impl Tracing {
-    pub fn new(bounds: &Bounds) -> Self {
+    pub(super) fn new(bounds: &Bounds) -> Self {
         Self { bounds: bounds.clone(), lowest_witness: usize::MAX, outgoing: None }
     }
 
-    pub fn say(&self, to: &Neighbour) -> Body {
+    pub(super) fn say(&self, to: &Neighbour) -> Body {
         Body::Tracing(self.outgoing.as_ref().filter(|(agent, _)| *agent == to.agent).map(|(_, trail)| trail.clone()))
     }
 
     /// The cycle, once it is closed, comes as the error.
-    pub fn hear(&mut self, view: &View, post: &Post, bodies: Vec<Body>) -> Result<(), NoDecoupling> {
+    pub(super) fn hear(&mut self, view: &View, post: &Post, bodies: Vec<Body>) -> Result<(), NoDecoupling> {
         self.outgoing = None;
         for (neighbour, body) in post.neighbours.iter().zip(bodies) {
             let Body::Tracing(Some(trail)) = body else { continue };

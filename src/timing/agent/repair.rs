@@ -21,7 +21,7 @@ pub(super) struct Border {
 }
 
 impl Border {
-    pub fn all(view: &View, propagation: &Propagation) -> Vec<Self> {
+    pub(super) fn all(view: &View, propagation: &Propagation) -> Vec<Self> {
         let bounds = &propagation.bounds;
         let border = |(row, &theirs): (&Row, &[Nanos; 2])| {
             let mine = [bounds.earliest[row.event], bounds.latest[row.event]];
@@ -43,15 +43,15 @@ pub(super) struct Repair {
 }
 
 impl Repair {
-    pub fn new(space: Space, borders: Vec<Border>, iterate: &[f64]) -> Self {
+    pub(super) fn new(space: Space, borders: Vec<Border>, iterate: &[f64]) -> Self {
         Self { x: space.repair(iterate), space, borders, theirs: Vec::new() }
     }
 
-    pub fn say(&self, view: &View, to: &Neighbour) -> Body {
+    pub(super) fn say(&self, view: &View, to: &Neighbour) -> Body {
         Body::Ends(view.rows[to.rows.clone()].iter().map(|row| self.x[row.variable()]).collect())
     }
 
-    pub fn hear(&mut self, view: &View, post: &Post, bodies: Vec<Body>) -> Result<(), NoDecoupling> {
+    pub(super) fn hear(&mut self, view: &View, post: &Post, bodies: Vec<Body>) -> Result<(), NoDecoupling> {
         let length = |index: usize| post.neighbours[index].rows.len();
         self.theirs = post.join(bodies, length, |body| if let Body::Ends(ends) = body { Some(ends) } else { None })?;
         let is_amiss = |&(row, border, theirs): &(&Row, &Border, Nanos)| {
@@ -61,7 +61,7 @@ impl Repair {
     }
 
     /// Says whether any row did not hold.
-    pub fn lower(&mut self, view: &View) -> bool {
+    pub(super) fn lower(&mut self, view: &View) -> bool {
         let broken: Vec<(usize, Nanos)> = (self.rows(view).filter(|(row, ..)| row.bounds_hi))
             .map(|(row, border, their_lo)| (hi(row.event), their_lo + border.weight.max(0)))
             .filter(|&(variable, limit)| limit < self.x[variable])
@@ -73,19 +73,19 @@ impl Repair {
         !broken.is_empty()
     }
 
-    pub fn widen_late(&mut self, view: &View) {
+    pub(super) fn widen_late(&mut self, view: &View) {
         let rows = self.rows(view).filter(|(row, ..)| row.bounds_hi);
         let limits: Vec<_> = rows.map(|(row, border, their_lo)| (row.event, their_lo + border.weight)).collect();
         self.space.widen_late(&mut self.x, limits);
     }
 
-    pub fn widen_early(&mut self, view: &View) {
+    pub(super) fn widen_early(&mut self, view: &View) {
         let rows = self.rows(view).filter(|(row, ..)| !row.bounds_hi);
         let limits: Vec<_> = rows.map(|(row, border, their_hi)| (row.event, their_hi - border.weight)).collect();
         self.space.widen_early(&mut self.x, limits);
     }
 
-    pub fn windows(&self) -> impl Iterator<Item = Window> {
+    pub(super) fn windows(&self) -> impl Iterator<Item = Window> {
         self.space.windows(&self.x)
     }
 
@@ -96,7 +96,7 @@ impl Repair {
 
 impl Row {
     /// The agent's variable that the row bounds.
-    pub fn variable(&self) -> usize {
+    pub(super) fn variable(&self) -> usize {
         if self.bounds_hi { hi(self.event) } else { lo(self.event) }
     }
 }

@@ -13,7 +13,7 @@ use serde::de::IgnoredAny;
 
 use super::nanos::LARGEST_TIME;
 use super::{Network, Window};
-use crate::world::text::decode;
+use crate::world::text::{decode, has_json_key};
 use crate::world::yaml::{Document, Field, MAX_YAML_BYTES, Range, Table};
 use crate::world::{FileError, read_at_most};
 pub(crate) use json::NamedWindows;
@@ -65,11 +65,8 @@ impl Schedule {
     }
 
     /// Whether the text looks like a network, in any of the three formats, rather than a mission or a map.
-    pub fn recognises(text: &str) -> bool {
-        let has =
-            |key: &str| text.match_indices(key).any(|(at, _)| text[at + key.len()..].trim_start().starts_with(':'));
-        let is_json = text.trim_start().starts_with('{');
-        dimacs::recognises(text) || (is_json && (has("\"events\"") || has("\"nodes\"") || has("\"constraints\"")))
+    pub(crate) fn recognises(text: &str) -> bool {
+        dimacs::recognises(text) || ["events", "nodes", "constraints"].iter().any(|key| has_json_key(text, key))
     }
 }
 
@@ -137,4 +134,17 @@ fn span(table: &Table<'_>, lower: &str, upper: &str) -> Result<(f64, f64), FileE
 
 fn is_infinity(field: &Field<'_>, infinity: f64) -> bool {
     field.as_text().is_some_and(|text| text.parse() == Ok(infinity))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_network_is_told_from_a_mission_by_its_keys_and_not_by_its_names() {
+        for text in [r#"{"events" : []}"#, r#" {"nodes": []}"#, "c <label> 1 z"] {
+            assert!(Schedule::recognises(text), "{text}");
+        }
+        assert!(!Schedule::recognises(r#"{"horizon": 9, "robots": [{"name": "events"}]}"#));
+    }
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::Schedule;
-use crate::world::text::quoted;
+use crate::world::text::{harmless, quoted};
 
 impl Schedule {
     /// What is allowed, but likely a mistake: agents whose names differ only in case, punctuation or Unicode form.
@@ -12,7 +12,7 @@ impl Schedule {
         let warning = |name| {
             let (first, second) = (quoted(seen.insert(skeleton(name), name)?), quoted(name));
             let text = format!("{first} and {second} count as two agents; if they are one, spell them alike");
-            Some(text.replace(char::is_control, "\u{fffd}"))
+            Some(harmless(&text))
         };
         self.network.agents.iter().map(String::as_str).filter_map(warning).collect()
     }

@@ -103,7 +103,7 @@ pub(super) struct Solver {
 
 impl Solver {
     /// Starts from the valid point just below the widest windows.
-    pub fn at_widest(program: &Program, space: &Space) -> Self {
+    pub(super) fn at_widest(program: &Program, space: &Space) -> Self {
         let start: Vec<f64> = space.repair(&program.widest()).into_iter().map(nanos::to_seconds).collect();
         let count = start.len();
         let mut first_kink = vec![0; count + 1];
@@ -151,17 +151,17 @@ impl Solver {
         solver
     }
 
-    pub fn x(&self) -> &[f64] {
+    pub(super) fn x(&self) -> &[f64] {
         &self.x
     }
 
     /// Minus the program's objective at `x`.
-    pub fn flexibility(&self) -> f64 {
+    pub(super) fn flexibility(&self) -> f64 {
         (-self.constant - self.slope.iter().zip(&self.x).map(|(slope, x)| slope * x).sum::<f64>()).max(0.0)
     }
 
     /// Moves `x` to the optimum, and says whether it got there within its allowance of steps. It stays valid anyway.
-    pub fn solve(&mut self, costs: &impl Costs) -> bool {
+    pub(super) fn solve(&mut self, costs: &impl Costs) -> bool {
         (0..self.x.len()).filter(|&variable| costs.touches(variable)).for_each(|v| self.unsettled.push(v));
         let mut tree = Tree::default();
         for _ in 0..1000 + 100 * self.x.len() + self.kinks.len() {

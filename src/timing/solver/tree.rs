@@ -30,7 +30,7 @@ struct Cut {
 }
 
 impl Tree {
-    pub fn gather(&mut self, solver: &Solver, root: usize) {
+    pub(super) fn gather(&mut self, solver: &Solver, root: usize) {
         let member = |variable: usize, parent, tie| Member {
             variable,
             parent,
@@ -50,7 +50,7 @@ impl Tree {
         }
     }
 
-    pub fn variables(&self) -> impl Iterator<Item = usize> {
+    pub(super) fn variables(&self) -> impl Iterator<Item = usize> {
         self.members.iter().map(|member| member.variable)
     }
 
@@ -143,7 +143,7 @@ impl Solver {
     }
 
     /// The vertex of the linear program at the optimum that [`Solver::solve`] found, free of the perturbation.
-    pub fn into_vertex(mut self, program: &Program) -> Vec<f64> {
+    pub(crate) fn into_vertex(mut self, program: &Program) -> Vec<f64> {
         let mut tree = Tree::default();
         let mut exact = vec![f64::NAN; self.x.len()];
         let mut weights = vec![0.0; self.kinks.len()];

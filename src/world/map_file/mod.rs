@@ -36,6 +36,12 @@ impl MapFile {
         ros::parse(bytes, path, files)
     }
 
+    /// Reads the file at `path`. A MovingAI grid gets cells of one metre.
+    pub(crate) fn load(path: &Path) -> Result<Self, FileError> {
+        let bytes = read_file(path).map_err(|cause| FileError::unreadable(path, &cause))?;
+        Self::parse(&bytes, path, 1.0, &read_file)
+    }
+
     /// Whether the file is a map by its looks, without being YAML.
     pub(crate) fn is_grid_or_image(bytes: &[u8], path: &Path) -> bool {
         moving_ai::is_grid(bytes, path) || picture::is_image(bytes)
@@ -53,8 +59,7 @@ impl Map {
     /// # Ok::<(), flockstep::world::FileError>(())
     /// ```
     pub fn load(path: &Path) -> Result<Self, FileError> {
-        let bytes = read_file(path).map_err(|cause| FileError::unreadable(path, &cause))?;
-        let file = MapFile::parse(&bytes, path, 1.0, &read_file)?;
+        let file = MapFile::load(path)?;
         file.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
         Ok(file.map)
     }

@@ -50,12 +50,12 @@ impl Junction {
 
 /// A junction, seen from either of its routes.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Meeting<'a> {
+pub(crate) struct Confluence<'a> {
     junction: &'a Junction,
     is_first: bool,
 }
 
-impl<'a> Meeting<'a> {
+impl<'a> Confluence<'a> {
     pub(super) fn new(junction: &'a Junction, is_first: bool) -> Self {
         Self { junction, is_first }
     }

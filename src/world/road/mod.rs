@@ -7,9 +7,9 @@ mod recording;
 mod route;
 mod survey;
 
-pub(crate) use junction::{Junction, Meeting};
+pub(crate) use junction::{Confluence, Junction};
 pub(crate) use path::{Path, Place};
-pub use recording::Recording;
+pub(crate) use recording::Recording;
 pub(crate) use survey::Station;
 
 use std::fmt;
@@ -40,7 +40,7 @@ pub struct Lane {
 
 impl Lane {
     /// A lane that is in plain sight and merges into none.
-    pub fn new(name: impl Into<String>, width: f64, centre: Vec<Vec2>) -> Self {
+    pub(crate) fn new(name: impl Into<String>, width: f64, centre: Vec<Vec2>) -> Self {
         Self { name: name.into(), width, centre, merges_into: None, hidden_until: 0.0 }
     }
 }
@@ -48,7 +48,7 @@ impl Lane {
 /// Why lanes make no road.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{reason}")]
-pub struct BadLane {
+pub(crate) struct BadLane {
     pub(crate) lane: usize,
     /// The field of [`Lane`] at fault.
     pub(crate) key: &'static str,
@@ -58,11 +58,6 @@ pub struct BadLane {
 impl BadLane {
     fn new(lane: usize, key: &'static str, reason: impl Into<String>) -> Self {
         Self { lane, key, reason: reason.into() }
-    }
-
-    /// The index of the lane at fault.
-    pub fn lane(&self) -> usize {
-        self.lane
     }
 }
 
@@ -87,7 +82,7 @@ impl Route {
 
 /// Lanes that have been checked and surveyed.
 #[derive(Clone)]
-pub struct Road {
+pub(crate) struct Road {
     lanes: Vec<Lane>,
     routes: Vec<Route>,
     /// For lanes a < b, at a · lanes + b.
@@ -107,7 +102,7 @@ impl Road {
     /// # Errors
     /// If a lane has no length, ends far from the one that it merges into, or runs into one that it does not merge
     /// into.
-    pub fn new(lanes: Vec<Lane>) -> Result<Self, BadLane> {
+    pub(crate) fn new(lanes: Vec<Lane>) -> Result<Self, BadLane> {
         if !(1..=MAX_LANES).contains(&lanes.len()) {
             return Err(BadLane::new(0, "lanes", format!("a road has from 1 to {MAX_LANES} lanes")));
         }
@@ -127,12 +122,12 @@ impl Road {
     }
 
     /// In the order in which they were given.
-    pub fn lanes(&self) -> &[Lane] {
+    pub(crate) fn lanes(&self) -> &[Lane] {
         &self.lanes
     }
 
     /// Metres from `point` to the nearest lane; zero or less on one.
-    pub fn off_road(&self, point: Vec2) -> f64 {
+    pub(crate) fn off_road(&self, point: Vec2) -> f64 {
         let from_lane = |lane: &Lane| {
             let squares =
                 lane.centre.windows(2).map(|ends| (point - nearest_on_segment(point, ends[0], ends[1])).norm_squared());
@@ -146,9 +141,9 @@ impl Road {
     }
 
     /// How the routes of two different lanes come together, in the frame of the first; `None` if they never do.
-    pub(crate) fn meeting(&self, lane: usize, other: usize) -> Option<Meeting<'_>> {
+    pub(crate) fn confluence(&self, lane: usize, other: usize) -> Option<Confluence<'_>> {
         let junction = self.junctions[lane.min(other) * self.lanes.len() + lane.max(other)].as_ref()?;
-        Some(Meeting::new(junction, lane < other))
+        Some(Confluence::new(junction, lane < other))
     }
 
     /// The lane that a car at `point`, facing `heading`, is on or nearest to.
@@ -169,7 +164,7 @@ impl Road {
         let place = route.path.project(point, along);
         match self.lanes[lane].merges_into {
             Some(next) if place.along > route.own_length => {
-                let shift = self.meeting(lane, next).map_or(0.0, |meeting| meeting.shift());
+                let shift = self.confluence(lane, next).map_or(0.0, |confluence| confluence.shift());
                 (next, self.routes[next].path.project(point, place.along + shift))
             }
             _ if place.across.abs() > self.lanes[lane].width / 2.0 => self.locate(point, heading),
@@ -184,8 +179,8 @@ impl Road {
 
     /// How far along `lane` it first comes within `apart` metres of a lane that it meets, centre to centre.
     pub(crate) fn first_entry(&self, lane: usize, apart: f64) -> f64 {
-        let meetings = (0..self.lanes.len()).filter_map(|other| self.meeting(lane, other));
-        meetings.map(|meeting| meeting.entry(apart)).fold(f64::INFINITY, f64::min)
+        let confluences = (0..self.lanes.len()).filter_map(|other| self.confluence(lane, other));
+        confluences.map(|confluence| confluence.entry(apart)).fold(f64::INFINITY, f64::min)
     }
 }
 

@@ -9,7 +9,7 @@ const MAX_BRAKE: f64 = 8.0;
 
 /// A vehicle's recorded path.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Recording {
+pub(crate) struct Recording {
     name: String,
     body: Body,
     /// Times rise.
@@ -27,22 +27,22 @@ impl Recording {
     }
 
     /// Unique among a road's recordings.
-    pub fn name(&self) -> &str {
+    pub(crate) fn name(&self) -> &str {
         &self.name
     }
 
     /// Its shape, and the limits that cooperative cars assume of it.
-    pub fn body(&self) -> &Body {
+    pub(crate) fn body(&self) -> &Body {
         &self.body
     }
 
     /// The first and the last moment at which it is on the road.
-    pub fn span(&self) -> [f64; 2] {
+    pub(crate) fn span(&self) -> [f64; 2] {
         [self.poses[0].0, if self.is_parked { f64::INFINITY } else { self.poses[self.poses.len() - 1].0 }]
     }
 
     /// Where it is at `time`, if it is on the road then. It moves steadily from one pose to the next.
-    pub fn state(&self, time: f64) -> Option<State> {
+    pub(crate) fn state(&self, time: f64) -> Option<State> {
         let [first, last] = self.span();
         if !(first - 1e-9..=last + 1e-9).contains(&time) {
             return None;

@@ -82,7 +82,7 @@ pub(super) fn stations(road: &Road, lane: usize) -> Result<Vec<Station>, BadLane
                 continue;
             }
             let is_parallel = place.tangent.dot(&sample.tangent) > PARALLEL;
-            if share < 0.5 && road.meeting(lane, other).is_none() && index as f64 * path.spacing <= *own_length {
+            if share < 0.5 && road.confluence(lane, other).is_none() && index as f64 * path.spacing <= *own_length {
                 let is_fork = is_parallel && (forks.contains(&other) || starts_on(road, other, lane));
                 if !is_fork {
                     return Err(runs_into(road, lane, other, sample.point));

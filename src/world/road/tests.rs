@@ -27,7 +27,7 @@ fn a_point_beside_a_circular_lane_is_found_at_its_arc_length_and_radius() {
 #[test]
 fn both_lanes_of_a_merge_see_the_same_entry() {
     let road = merge();
-    let (from_main, from_ramp) = (road.meeting(0, 1).unwrap(), road.meeting(1, 0).unwrap());
+    let (from_main, from_ramp) = (road.confluence(0, 1).unwrap(), road.confluence(1, 0).unwrap());
     // The centres are 2 m apart at x = 220, which is 170.1 m along the ramp.
     assert!((218.5..=220.1).contains(&from_main.entry(2.0)), "{}", from_main.entry(2.0));
     assert!((168.5..=170.2).contains(&from_ramp.entry(2.0)));

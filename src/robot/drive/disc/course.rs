@@ -38,7 +38,7 @@ pub(super) struct Course {
 }
 
 impl Course {
-    pub fn new(body: Body, map: Option<Arc<Map>>) -> Self {
+    pub(super) fn new(body: Body, map: Option<Arc<Map>>) -> Self {
         let (steering, courtesy) = Default::default();
         Self {
             body,
@@ -56,7 +56,7 @@ impl Course {
     }
 
     /// `hindered` is whether the last tick was held back, and `refused_for` the robot for which the guard braked in it.
-    pub fn wanted(
+    pub(super) fn wanted(
         &mut self,
         scene: &Scene,
         own: &Reach,
@@ -80,7 +80,7 @@ impl Course {
         (command, giving_way.or(lost.then_some(Hindrance::NoRoute)))
     }
 
-    pub fn signals(&self) -> (Intent, Option<Arc<Plea>>) {
+    pub(super) fn signals(&self) -> (Intent, Option<Arc<Plea>>) {
         let gives_way_to = self.courtesy.retreat.as_ref().map(|retreat| retreat.to);
         let course = self.steering.course().map(|course| course.cast().into());
         (Intent { course, gives_way_to, ..Intent::default() }, self.courtesy.plea.clone())

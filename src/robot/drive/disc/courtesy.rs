@@ -11,8 +11,9 @@ use super::way::{Attempt, Finding, Quest, Route, Target, Terrain, is_clear_of};
 use crate::robot::drive::message::{LONGEST_LIST, Rank};
 use crate::robot::drive::pilot::{Neighbour, Scene};
 use crate::robot::drive::{Plea, RobotId};
-use crate::safety::guard::{Wall, shortest_way};
+use crate::safety::guard::Wall;
 use crate::safety::reach::standing_reach;
+use crate::world::geometry::shortest_way;
 use crate::world::{Body, Map, Vec2};
 
 /// Seconds for which a plea is kept up, or heeded, after the last reason to.
@@ -61,11 +62,11 @@ pub(super) struct Courtesy {
 
 impl Courtesy {
     /// Whether it is pleading or making room.
-    pub fn is_engaged(&self) -> bool {
+    pub(super) fn is_engaged(&self) -> bool {
         self.plea.is_some() || self.retreat.is_some()
     }
 
-    pub fn update(&mut self, scene: &Scene, body: &Body, map: Option<&Arc<Map>>, standing: &Standing) {
+    pub(super) fn update(&mut self, scene: &Scene, body: &Body, map: Option<&Arc<Map>>, standing: &Standing) {
         let (now, here) = (scene.time, scene.own.position);
         let turns = standing.stalled / (TURN * patience(body));
         let is_modest = standing.route.is_none() || turns % 2.0 > 1.0;

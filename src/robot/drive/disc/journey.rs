@@ -22,12 +22,12 @@ pub(super) struct Headway {
 }
 
 impl Headway {
-    pub fn new(scene: &Scene) -> Self {
+    pub(super) fn new(scene: &Scene) -> Self {
         Self { best: (f64::INFINITY, scene.time), haunt: (scene.own.position, scene.time) }
     }
 
     /// Seconds without headway, with `left` metres to go. They count a third while it drives about: that may be a detour.
-    pub fn stalled(&mut self, scene: &Scene, body: &Body, left: f64) -> f64 {
+    pub(super) fn stalled(&mut self, scene: &Scene, body: &Body, left: f64) -> f64 {
         let (now, here) = (scene.time, scene.own.position);
         // Making room is no cure for a radio that is down.
         if left < self.best.0 - 0.3 * body.radius || scene.neighbours.iter().any(|other| other.role == Role::Silent) {
@@ -41,7 +41,7 @@ impl Headway {
     }
 
     /// Counts `seconds` that went by before it began to watch.
-    pub fn backdate(&mut self, seconds: f64) {
+    pub(super) fn backdate(&mut self, seconds: f64) {
         (self.best, self.haunt.1) = ((0.0, self.best.1 - seconds), self.haunt.1 - seconds);
     }
 
@@ -76,7 +76,7 @@ pub(super) struct Journey {
 }
 
 impl Journey {
-    pub fn new(scene: &Scene, body: &Body, map: Option<&Arc<Map>>, goal: Vec2) -> Self {
+    pub(super) fn new(scene: &Scene, body: &Body, map: Option<&Arc<Map>>, goal: Vec2) -> Self {
         let mut journey = Self {
             goal,
             has_arrived: false,
@@ -94,12 +94,12 @@ impl Journey {
     }
 
     /// Whether it has searched and found no way.
-    pub fn is_lost(&self) -> bool {
+    pub(super) fn is_lost(&self) -> bool {
         self.route.is_none() && self.quest.is_none()
     }
 
     /// Works on the search, and moves along the route.
-    pub fn advance(&mut self, here: Vec2) {
+    pub(super) fn advance(&mut self, here: Vec2) {
         if let Some(finding) = self.quest.as_mut().and_then(Quest::advance) {
             self.quest = None;
             if let Finding::Route(route, _) = finding {
@@ -114,7 +114,7 @@ impl Journey {
 
     /// Looks for a short way round all the robots that stand about, or else any way round those that will not move.
     /// Each try doubles the pause before the next.
-    pub fn reconsider(&mut self, scene: &Scene, body: &Body, map: Option<&Arc<Map>>) {
+    pub(super) fn reconsider(&mut self, scene: &Scene, body: &Body, map: Option<&Arc<Map>>) {
         if self.quest.is_some() || scene.time < self.retry.0 {
             return;
         }

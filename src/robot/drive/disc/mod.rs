@@ -36,7 +36,7 @@ pub(super) struct DiscPilot {
 }
 
 impl DiscPilot {
-    pub fn new(body: Body, map: Option<Arc<Map>>) -> Self {
+    pub(super) fn new(body: Body, map: Option<Arc<Map>>) -> Self {
         let course = Course::new(body, map.clone());
         Self {
             body,

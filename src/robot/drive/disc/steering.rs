@@ -50,7 +50,7 @@ pub(super) struct Blocker {
 
 impl Blocker {
     /// Wide enough that passing it sets off no barrier.
-    pub fn new(scene: &Scene, body: &Body, other: &Neighbour) -> Self {
+    pub(super) fn new(scene: &Scene, body: &Body, other: &Neighbour) -> Self {
         let settings = scene.settings;
         let radius = body.radius + other.body.radius + settings.margin + settings.position_error + 0.25 * body.radius;
         let (centre, velocity) = (other.state.position, other.state.velocity);
@@ -125,7 +125,7 @@ pub(super) struct Steering {
 
 impl Steering {
     /// `hindered` is whether the barriers held the last tick back.
-    pub fn begin_tick(&mut self, speed: f64, hindered: bool) {
+    pub(super) fn begin_tick(&mut self, speed: f64, hindered: bool) {
         let shortfall = self.choice.filter(|_| hindered).map_or(0.0, |choice| (1.0 - speed / choice.speed).max(0.0));
         self.pressure += (shortfall - self.pressure) * (TICK / PRESSURE_MEMORY);
         self.last = self.choice.take();
@@ -133,17 +133,17 @@ impl Steering {
     }
 
     /// Whether the last tick's way to its aim was blocked.
-    pub fn is_swerving(&self) -> bool {
+    pub(super) fn is_swerving(&self) -> bool {
         self.last.is_some_and(|last| !last.is_straight)
     }
 
     /// The velocity that this tick steers for.
-    pub fn course(&self) -> Option<Vec2> {
+    pub(super) fn course(&self) -> Option<Vec2> {
         self.choice.map(|choice| choice.announced() * choice.speed)
     }
 
     /// The velocity to drive at, up to `speed`, for an aim `distance` away along the unit vector `straight`.
-    pub fn velocity(
+    pub(super) fn velocity(
         &mut self,
         scene: &Scene,
         body: &Body,

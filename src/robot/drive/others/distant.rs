@@ -31,13 +31,13 @@ pub(super) struct Distant {
 }
 
 impl Distant {
-    pub fn new(fleet: usize, now: f64, starts_together: bool) -> Self {
+    pub(super) fn new(fleet: usize, now: f64, starts_together: bool) -> Self {
         let memory = Memory { offset: [0.0; 2], time: if starts_together { 0.0 } else { NEVER as f32 } };
         Self { memories: vec![memory; fleet], due: vec![1; fleet], tick: 0, first_tick: now, last_tick: now }
     }
 
     /// Notes that robot `id` was at `position` at `time` or later, unless newer is known.
-    pub fn remember(&mut self, roster: &Roster, id: RobotId, position: Vec2, time: f64) {
+    pub(super) fn remember(&mut self, roster: &Roster, id: RobotId, position: Vec2, time: f64) {
         let (memory, time) = (&mut self.memories[id as usize], (time - self.first_tick) as f32);
         if time > memory.time {
             *memory = Memory { offset: (position - roster.members[id as usize].1.position).cast().into(), time };
@@ -45,14 +45,14 @@ impl Distant {
     }
 
     /// Where robot `id` was, and the earliest time at which it was there.
-    pub fn recall(&self, roster: &Roster, id: RobotId) -> (Vec2, f64) {
+    pub(super) fn recall(&self, roster: &Roster, id: RobotId) -> (Vec2, f64) {
         let Memory { offset: [x, y], time } = self.memories[id as usize];
         let position = roster.members[id as usize].1.position + Vec2::new(x.into(), y.into());
         (position, self.first_tick + f64::from(time) - ROUNDING)
     }
 
     /// Starts a tick, and lists the robots to look at in it. After a stall, that is all of them.
-    pub fn take_due(&mut self, now: f64, due: &mut Vec<RobotId>) {
+    pub(super) fn take_due(&mut self, now: f64, due: &mut Vec<RobotId>) {
         self.tick = self.tick.wrapping_add(1);
         if now - std::mem::replace(&mut self.last_tick, now) > 1.5 * TICK {
             self.due.fill(self.tick);
@@ -67,7 +67,7 @@ impl Distant {
     }
 
     /// Looks at robot `id` again before `leisure` seconds are up.
-    pub fn put_off(&mut self, id: RobotId, leisure: f64) {
+    pub(super) fn put_off(&mut self, id: RobotId, leisure: f64) {
         self.due[id as usize] = self.tick.wrapping_add(((0.85 / TICK * leisure) as u8).max(1));
     }
 }

@@ -16,7 +16,7 @@ const MOST_STRANGERS: usize = 4096;
 
 impl Others {
     /// This tick's beacon, and who needs it.
-    pub fn beacon(
+    pub(crate) fn beacon(
         &mut self,
         state: State,
         yields: bool,
@@ -48,7 +48,7 @@ impl Others {
     }
 
     /// Takes a beacon. One that is late or repeated changes nothing that is newer.
-    pub fn hear(&mut self, now: f64, from: RobotId, beacon: &Beacon) {
+    pub(crate) fn hear(&mut self, now: f64, from: RobotId, beacon: &Beacon) {
         let news = &beacon.news;
         if from == self.id || self.first_tick == NEVER {
             return;

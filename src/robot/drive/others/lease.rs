@@ -30,7 +30,7 @@ pub(super) struct Committee {
 }
 
 impl Committee {
-    pub fn members(self) -> impl Iterator<Item = RobotId> {
+    pub(super) fn members(self) -> impl Iterator<Item = RobotId> {
         (0..self.fleet.min(SEATS)).map(move |seat| {
             if self.fleet <= SEATS {
                 return seat as RobotId;
@@ -40,12 +40,12 @@ impl Committee {
         })
     }
 
-    pub fn seat(self, id: RobotId) -> Option<usize> {
+    pub(super) fn seat(self, id: RobotId) -> Option<usize> {
         self.members().position(|member| member == id)
     }
 
     /// The latest time that a quorum has reached. Of two exact halves, the one with the first seat is the quorum.
-    pub fn agreed(self, votes: &Votes) -> f64 {
+    pub(super) fn agreed(self, votes: &Votes) -> f64 {
         let votes = &votes[..self.fleet.min(SEATS)];
         let is_quorum = |time: f64| {
             2 * votes.iter().filter(|&&vote| vote >= time).count() + usize::from(votes[0] >= time) > votes.len()
@@ -71,7 +71,7 @@ pub(super) struct Lease {
 }
 
 impl Lease {
-    pub fn new(committee: Committee) -> Self {
+    pub(super) fn new(committee: Committee) -> Self {
         let never = f64::NEG_INFINITY;
         Self {
             committee,
@@ -85,7 +85,7 @@ impl Lease {
     }
 
     /// The lease to state in the beacon stamped `now`. It never ends before an earlier one.
-    pub fn offer(&mut self, now: f64, shortest: f64) -> f64 {
+    pub(super) fn offer(&mut self, now: f64, shortest: f64) -> f64 {
         self.last_offer = self.last_offer.max(now + (1.3 * self.needed + 1.5 * TICK).min(LONGEST).max(shortest));
         while self.offered.front().is_some_and(|&(stamp, _)| stamp < now - 2.0 * LONGEST) {
             self.offered.pop_front();
@@ -96,12 +96,12 @@ impl Lease {
     }
 
     /// Takes the echo, by the witness in this `seat`, of the beacon stamped `stamp`.
-    pub fn note(&mut self, seat: usize, stamp: f64) {
+    pub(super) fn note(&mut self, seat: usize, stamp: f64) {
         self.echoed[seat] = self.echoed[seat].max(stamp);
     }
 
     /// Whether a tick that began at `now` may drive.
-    pub fn holds(&mut self, now: f64) -> bool {
+    pub(super) fn holds(&mut self, now: f64) -> bool {
         let (confirmed, (last_stamp, last_until)) = (self.committee.agreed(&self.echoed), self.granted);
         while let Some(offer) = self.offered.pop_front_if(|(stamp, _)| *stamp <= confirmed) {
             self.granted = offer;

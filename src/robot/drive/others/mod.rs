@@ -4,6 +4,7 @@ mod distant;
 mod exchange;
 mod lease;
 mod peer;
+mod roll;
 mod sight;
 mod survey;
 
@@ -16,8 +17,8 @@ use sight::Sight;
 pub(super) use survey::Survey;
 
 use super::message::is_sane;
-use super::{RobotId, Roster, Settings, Sighting};
-use crate::world::{Body, Pose, State, TICK, Vec2};
+use super::{BadSettings, RobotId, Roster, Settings, Sighting};
+use crate::world::{Body, TICK, Vec2};
 
 /// In a fleet up to this size, every robot hears every other each tick.
 const SMALL_FLEET: usize = 16;
@@ -25,8 +26,6 @@ const SMALL_FLEET: usize = 16;
 const OVERDUE: f64 = 0.29;
 /// A robot that could matter within this many seconds is a peer, and not among the distant.
 const NEAR: f64 = 3.0 * TICK;
-/// Seconds for which a robot that is not needed is remembered.
-const MEMORY: f64 = 1.0;
 
 /// One robot's knowledge of the others.
 #[derive(Debug)]
@@ -57,7 +56,7 @@ pub(super) struct Others {
 }
 
 impl Others {
-    pub fn new(id: RobotId, body: Body, roster: Option<Arc<Roster>>, range: f64, settings: Settings) -> Self {
+    pub(super) fn new(id: RobotId, body: Body, roster: Option<Arc<Roster>>, range: f64, settings: Settings) -> Self {
         let roster = roster.filter(|roster| (id as usize) < roster.members.len());
         let sight = sight(&body, roster.as_deref(), &settings);
         let calls_roll = roster.is_some() && !sight.is_ample;
@@ -86,19 +85,19 @@ impl Others {
     }
 
     /// Takes new settings, unless they change how unheard robots are accounted for: promises rest on that.
-    pub fn set_settings(&mut self, settings: Settings) -> Result<(), String> {
+    pub(super) fn set_settings(&mut self, settings: Settings) -> Result<(), BadSettings> {
         if settings == self.settings {
             return Ok(());
         }
         let fresh = Self::new(self.id, self.body, self.roster.clone(), self.range, settings);
         if (fresh.calls_roll, fresh.lease.is_some()) != (self.calls_roll, self.lease.is_some()) {
-            return Err("this changes how unheard robots are accounted for, which needs a restart".into());
+            return Err(BadSettings("this changes how unheard robots are accounted for, which needs a restart".into()));
         }
         (self.settings, self.sight) = (settings, fresh.sight);
         Ok(())
     }
 
-    pub fn begin_tick(&mut self, now: f64, position: Vec2, sensed: &[Sighting]) {
+    pub(super) fn begin_tick(&mut self, now: f64, position: Vec2, sensed: &[Sighting]) {
         (self.tick, self.position) = (now, position);
         if self.first_tick == NEVER {
             self.first_tick = now;
@@ -124,12 +123,12 @@ impl Others {
     }
 
     /// Whether this tick may drive.
-    pub fn has_lease(&mut self) -> bool {
+    pub(super) fn has_lease(&mut self) -> bool {
         self.lease.as_mut().is_none_or(|lease| lease.holds(self.tick))
     }
 
     /// Forgets robot `id` until it is heard again.
-    pub fn release(&mut self, id: RobotId) {
+    pub(super) fn release(&mut self, id: RobotId) {
         if let Ok(place) = self.ids.binary_search(&id) {
             self.ids.remove(place);
             self.peers.remove(place);
@@ -140,14 +139,14 @@ impl Others {
     }
 
     /// Takes it that robot `id` begins no tick after `now`.
-    pub fn park(&mut self, now: f64, id: RobotId) {
+    pub(super) fn park(&mut self, now: f64, id: RobotId) {
         if let Ok(place) = self.ids.binary_search(&id) {
             self.peers[place].parked = now;
         }
     }
 
     /// Each robot that has been heard, with the most seconds that its state is old at `now`.
-    pub fn known(&self, now: f64) -> impl Iterator<Item = (Sighting, f64)> {
+    pub(super) fn known(&self, now: f64) -> impl Iterator<Item = (Sighting, f64)> {
         self.peers.iter().filter(|peer| peer.news.stamp > NEVER).map(move |peer| {
             (Sighting { id: peer.id, body: peer.news.body, state: peer.news.state }, now - peer.earliest)
         })
@@ -161,115 +160,6 @@ impl Others {
     fn stride(&self, body: &Body, seconds: f64) -> f64 {
         let errors = 2.0 * self.settings.position_error + longest_stop(body, self.settings.brake_delay);
         self.range + self.body.radius + body.radius + body.max_speed * seconds + errors
-    }
-
-    /// Seconds until a robot that was at `position` at `time` could matter.
-    fn leisure(&self, body: &Body, position: Vec2, time: f64) -> f64 {
-        ((position - self.position).norm() - self.stride(body, self.tick - time + 2.0 * TICK))
-            / (body.max_speed + self.body.max_speed)
-    }
-
-    fn call_roll(&mut self) {
-        let Some(roster) = self.roster.clone().filter(|_| self.calls_roll) else { return };
-        let fleet = roster.members.len();
-        if fleet > SMALL_FLEET && self.settings.clock_skew < MEMORY {
-            self.distant = Some(Distant::new(fleet, self.tick, self.settings.starts_together));
-        }
-        let committee = self.committee(self.id);
-        let listed: Vec<RobotId> =
-            if self.distant.is_some() { committee.members().collect() } else { (0..fleet as RobotId).collect() };
-        for id in listed {
-            if id == self.id || self.released.contains(&id) {
-                continue;
-            }
-            let (body, start) = roster.members[id as usize];
-            let since = if self.settings.starts_together { self.tick } else { NEVER };
-            let mut peer = Peer::unheard(id, body, State::at_rest(start), since, &self.settings);
-            if self.settings.starts_together && self.lease.is_some() {
-                peer.news.lease = 0.0;
-            }
-            self.insert(peer);
-        }
-    }
-
-    /// Adds a peer unless it is there, and returns its place.
-    fn insert(&mut self, mut peer: Peer) -> usize {
-        self.ids.binary_search(&peer.id).unwrap_or_else(|place| {
-            peer.seat = self.committee(self.id).seat(peer.id).filter(|_| self.calls_roll).map(|seat| seat as u8);
-            self.ids.insert(place, peer.id);
-            self.peers.insert(place, peer);
-            place
-        })
-    }
-
-    /// Drops the peers that no longer matter. If the roll is called, they go among the distant.
-    fn forget(&mut self) {
-        if self.calls_roll && self.distant.is_none() {
-            return;
-        }
-        for place in (0..self.peers.len()).rev() {
-            let peer = &self.peers[place];
-            if peer.seat.is_some() || self.tick - peer.consulted < MEMORY {
-                continue;
-            }
-            if self.calls_roll {
-                let (freedom, body) = (self.assess(peer, self.tick).0, peer.news.body);
-                let time = self.tick - freedom.driving - freedom.spread / body.max_speed;
-                let (position, leisure) =
-                    (peer.news.state.position, self.leisure(&body, peer.news.state.position, time));
-                let (Some(distant), Some(roster), true) = (&mut self.distant, &self.roster, leisure > NEAR + TICK)
-                else {
-                    continue;
-                };
-                distant.remember(roster, peer.id, position, time);
-                distant.put_off(peer.id, 0.0);
-            } else if self.tick - peer.latest < MEMORY || !self.is_out_of_sight(peer, self.tick) {
-                continue;
-            }
-            self.ids.remove(place);
-            self.peers.remove(place);
-        }
-    }
-
-    /// Looks at the distant robots that are due, and makes peers of those that could soon matter.
-    fn review_distant(&mut self) {
-        let (Some(mut distant), Some(roster)) = (self.distant.take(), &self.roster) else { return };
-        distant.take_due(self.tick, &mut self.due);
-        let mut arrivals = Vec::new();
-        for &id in &self.due {
-            if id == self.id || self.ids.binary_search(&id).is_ok() || self.released.contains(&id) {
-                continue;
-            }
-            let (position, time) = distant.recall(roster, id);
-            let leisure = self.leisure(&roster.members[id as usize].0, position, time);
-            distant.put_off(id, leisure);
-            if leisure < 2.0 * TICK {
-                arrivals.push(id);
-            }
-        }
-        self.distant = Some(distant);
-        if self.tick == self.first_tick && self.settings.starts_together {
-            // They know where it starts.
-            self.due = Vec::new();
-        }
-        for id in arrivals {
-            self.bring_near(id);
-        }
-    }
-
-    /// Makes a peer of a distant robot, and returns its place.
-    fn bring_near(&mut self, id: RobotId) -> Option<usize> {
-        let roster = self.roster.as_ref()?;
-        let (position, time) = self.distant.as_ref()?.recall(roster, id);
-        let body = roster.members[id as usize].0;
-        let mut peer = Peer::unheard(id, body, State::at_rest(Pose { position, yaw: 0.0 }), time, &self.settings);
-        // It may have been at top speed, and facing any way, where the news has it at rest.
-        peer.vagueness = body.max_speed * (self.tick - time).min(1e6)
-            + longest_stop(&body, self.settings.brake_delay)
-            + 0.5 * body.max_speed * body.max_speed / body.max_accel;
-        (peer.earliest, peer.latest) = (self.tick, self.tick);
-        peer.news.body.model = crate::world::Model::Omni;
-        Some(self.insert(peer))
     }
 }
 

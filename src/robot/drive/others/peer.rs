@@ -49,7 +49,7 @@ pub(super) struct Peer {
 
 impl Peer {
     /// A robot that has not been heard, and that stood in `state` no earlier than `earliest`.
-    pub fn unheard(id: RobotId, body: Body, state: State, earliest: f64, settings: &Settings) -> Self {
+    pub(super) fn unheard(id: RobotId, body: Body, state: State, earliest: f64, settings: &Settings) -> Self {
         let news = News {
             boot: 0,
             stamp: NEVER,
@@ -85,7 +85,7 @@ impl Peer {
     }
 
     /// Whether `news` is from the run of its program that is known, or can be taken as from a later one.
-    pub fn admit(&mut self, news: &News) -> bool {
+    pub(super) fn admit(&mut self, news: &News) -> bool {
         if news.boot != self.news.boot && self.news.stamp > NEVER {
             if self.former_boot == Some(news.boot) {
                 return false;
@@ -97,7 +97,7 @@ impl Peer {
     }
 
     /// Takes the peer's echo of one of this robot's beacons, which it had by `stamp` − `echo.held` on its own clock.
-    pub fn measure_clock(&mut self, stamp: f64, echo: &Echo, now: f64, settings: &Settings) {
+    pub(super) fn measure_clock(&mut self, stamp: f64, echo: &Echo, now: f64, settings: &Settings) {
         let offset = echo.stamp - (stamp - f64::from(echo.held));
         if offset - settings.clock_drift * (now - echo.stamp) > self.measured_offset(now, settings) {
             self.offset = (offset, echo.stamp);
@@ -105,7 +105,7 @@ impl Peer {
     }
 
     /// The earliest that this robot's clock can have shown when the peer's showed `stamp`.
-    pub fn local_time(&self, stamp: f64, now: f64, settings: &Settings) -> f64 {
+    pub(super) fn local_time(&self, stamp: f64, now: f64, settings: &Settings) -> f64 {
         (stamp + self.measured_offset(now, settings).max(-settings.clock_skew)).min(now)
     }
 
@@ -114,7 +114,7 @@ impl Peer {
     }
 
     /// Keeps `news` if it is the newest, or the better bound on its age if it is known already.
-    pub fn learn(&mut self, news: &News, earliest: f64, now: f64) {
+    pub(super) fn learn(&mut self, news: &News, earliest: f64, now: f64) {
         if news.stamp > self.news.stamp {
             // Later news was stamped later, whatever is known of its own age.
             let known = if self.vagueness == 0.0 && self.news.stamp > NEVER { self.earliest } else { NEVER };
@@ -126,7 +126,14 @@ impl Peer {
     }
 
     /// Takes what a witness or any other robot had heard of this one by `time`.
-    pub fn hear_of(&mut self, testimony: &Testimony, seat: Option<usize>, time: f64, now: f64, settings: &Settings) {
+    pub(super) fn hear_of(
+        &mut self,
+        testimony: &Testimony,
+        seat: Option<usize>,
+        time: f64,
+        now: f64,
+        settings: &Settings,
+    ) {
         let (news, earliest) = (&testimony.news, (time - testimony.age).max(NEVER));
         let is_other_run = news.boot != self.news.boot && news.stamp > NEVER && self.news.stamp > NEVER;
         if is_other_run && (earliest <= self.latest || !self.admit(news)) {
@@ -150,13 +157,13 @@ impl Peer {
         }
     }
 
-    pub fn count_witness(&mut self, seat: usize, time: f64) {
+    pub(super) fn count_witness(&mut self, seat: usize, time: f64) {
         let votes = self.testimonies.get_or_insert_with(|| Box::new(NO_VOTES));
         votes[seat] = votes[seat].max(time);
     }
 
     /// What it may have done since its news, up to the end of any tick that it has begun by `now`.
-    pub fn freedom(&self, now: f64) -> Freedom {
+    pub(super) fn freedom(&self, now: f64) -> Freedom {
         Freedom {
             driving: ticks_begun(now - self.earliest),
             brake_delay: f64::from(self.news.brake_delay),
@@ -166,7 +173,7 @@ impl Peer {
     }
 
     /// The same, if a quorum shows that its lease ran out and it came to rest. It may have set off again since.
-    pub fn freedom_if_stopped(&self, now: f64, committee: Committee) -> Option<Freedom> {
+    pub(super) fn freedom_if_stopped(&self, now: f64, committee: Committee) -> Option<Freedom> {
         let (news, free) = (&self.news, self.freedom(now));
         let still_at = committee.agreed(self.testimonies.as_ref()?);
         let driving = ticks_begun(f64::from(news.lease));

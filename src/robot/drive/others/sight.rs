@@ -17,7 +17,7 @@ pub(super) struct Sight {
 }
 
 impl Sight {
-    pub fn new<'a>(own: &Body, fleet: impl Iterator<Item = &'a Body> + Clone, settings: &Settings) -> Self {
+    pub(super) fn new<'a>(own: &Body, fleet: impl Iterator<Item = &'a Body> + Clone, settings: &Settings) -> Self {
         let room = |range: f64, unseen_for: f64| {
             let blind = unseen_for + settings.latency + settings.deadline;
             let reach = |other: &Body| {
@@ -32,7 +32,7 @@ impl Sight {
         Self { by_sensors, by_radio, is_ample: [by_sensors, by_radio].iter().flatten().any(|&room| room > needed) }
     }
 
-    pub fn room(&self) -> Option<f64> {
+    pub(super) fn room(&self) -> Option<f64> {
         self.by_sensors.into_iter().chain(self.by_radio).reduce(f64::max)
     }
 }

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use super::wire::{Hello, Holding, PROTOCOL};
+use super::wire::{Hello, Holding};
+use crate::robot::BadMessage;
 
 /// A node that has not said hello for this long is not heard any more. That is five hellos.
 const PRESENCE: Duration = Duration::from_secs(5);
@@ -52,7 +53,7 @@ impl Peers {
     }
 
     pub(in crate::ros) fn note_protocol(&mut self, protocol: u16) {
-        self.note_intruder(format!("another node speaks protocol {protocol}, and this one {PROTOCOL}"));
+        self.note_intruder(BadMessage::Protocol(protocol).to_string());
     }
 
     pub(in crate::ros) fn note_intruder(&mut self, reason: String) {

@@ -7,7 +7,7 @@ use r2r::flockstep::msg::Packet;
 use r2r::{Publisher, QosProfile};
 
 use super::wire::{Frame, Refusal, frame_in, pack};
-use crate::robot::Message;
+use crate::robot::{Letter, Message};
 use crate::ros::lock;
 use crate::ros::node::{Chore, NEWEST, Node, has_subscribers, tell};
 
@@ -86,17 +86,17 @@ impl Radio {
     /// Sends each message to the robots with its addresses, or to all if it has none, in as few packets as may be.
     pub(in crate::ros) fn send(&mut self, digest: u64, everyone: &[u32], messages: &[(Option<Vec<u32>>, Message)]) {
         if messages.iter().all(|(addresses, _)| addresses.is_none()) {
-            return self.send_bundled(digest, None, messages.iter().map(|entry| &entry.1).collect());
+            return self.send_bundled(digest, None, messages.iter().map(|entry| &entry.1.0).collect());
         }
         let receivers = messages.iter().flat_map(|(addresses, _)| addresses.as_deref().unwrap_or(everyone));
         for &to in receivers.collect::<BTreeSet<_>>() {
             let theirs =
                 messages.iter().filter(|(addresses, _)| addresses.as_ref().is_none_or(|all| all.contains(&to)));
-            self.send_bundled(digest, Some(to), theirs.map(|entry| &entry.1).collect());
+            self.send_bundled(digest, Some(to), theirs.map(|entry| &entry.1.0).collect());
         }
     }
 
-    fn send_bundled(&mut self, digest: u64, to: Option<u32>, mut messages: Vec<&Message>) {
+    fn send_bundled(&mut self, digest: u64, to: Option<u32>, mut messages: Vec<&Letter>) {
         if messages.is_empty() {
             return;
         }

@@ -5,16 +5,13 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::orders::Orders;
-use crate::robot::Message;
+use crate::mission::limits::MAX_NAME_LETTERS;
+use crate::robot::{Letter, PROTOCOL};
 use crate::ros::log::printable;
 use crate::ros::names::address_of;
 
-/// Raise it with every change to what a payload holds, or means.
-pub(in crate::ros) const PROTOCOL: u16 = 1;
 /// The most bytes of a [`Frame`].
 const LARGEST_FRAME: usize = 256 << 10;
-/// As for a robot in a mission file.
-pub(in crate::ros) const LONGEST_NAME: usize = 100;
 
 /// What a node holds. Two nodes work together only if these are equal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -44,7 +41,7 @@ pub(in crate::ros) struct Hello {
 }
 
 #[derive(Debug, Serialize, Deserialize)]
-pub(in crate::ros) enum Frame<M = Message> {
+pub(in crate::ros) enum Frame<M = Letter> {
     Hello(Hello),
     /// From a node that has stopped its base and is shutting down.
     Goodbye,
@@ -91,5 +88,5 @@ pub(in crate::ros) fn frame_in(packet: &Packet) -> Result<Frame, Refusal> {
 }
 
 pub(in crate::ros) fn is_name(name: &str) -> bool {
-    (1..=LONGEST_NAME).contains(&name.chars().count()) && printable(name) == name
+    (1..=MAX_NAME_LETTERS).contains(&name.chars().count()) && printable(name) == name
 }

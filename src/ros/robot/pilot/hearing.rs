@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::Pilot;
+use crate::robot::Message;
 use crate::ros::node::tell;
 use crate::ros::robot::fleet::radio::Heard;
 use crate::ros::robot::fleet::wire::{Frame, Hello, Refusal, pack};
@@ -91,6 +92,7 @@ impl Pilot {
                 let is_known = self.peers.get(sender).is_some();
                 let duty = self.duty.as_mut().ok().filter(|_| is_known && digest == self.holding.digest());
                 let Some(duty) = duty else { return Ok(()) };
+                let messages: Vec<Message> = messages.into_iter().map(Message).collect();
                 if messages.iter().any(|message| Some(message.sender()) != duty.id_of(sender)) {
                     return Err(Refusal::Sender);
                 }

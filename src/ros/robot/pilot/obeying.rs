@@ -89,7 +89,7 @@ impl Pilot {
             // SLAM sends a new map every second or so, and a filter drives on through that.
             (None, Ok(duty), Ok(Some(chart))) => {
                 duty.map = Some(Arc::clone(&chart.map));
-                duty.robot.driver_mut().set_map(duty.map.clone());
+                duty.robot.set_map(duty.map.clone());
             }
             _ => self.renew_duty(),
         }

@@ -64,9 +64,8 @@ impl Pilot {
         if let (Ok(duty), Ok(state)) = (&mut self.duty, state) {
             // A tick that begins late has that much less time to negotiate.
             let deadline = (self.tuning.settings.deadline - (clock.now - due).max(0.0)).max(0.001);
-            let driver = duty.robot.driver_mut();
-            driver.set_settings(Settings { deadline, ..self.tuning.settings }).ok();
-            driver.set_obstacles(&obstacles.unwrap_or_default());
+            duty.robot.set_settings(Settings { deadline, ..self.tuning.settings }).ok();
+            duty.robot.set_obstacles(&obstacles.unwrap_or_default());
             // Zero may be somebody's emergency stop, so that robot is not nudged aside.
             let wish = wish.ok().flatten().filter(|&wish| wish != Command::default());
             duty.robot.set_wish(wish.map_or(Wish::Stop, Wish::Filter));

@@ -46,7 +46,7 @@ impl Condition {
             (None, Some(Phase::Committing)) => (Level::Well, "committing", String::new()),
             (None, Some(Phase::Arrived)) => (Level::Well, "arrived", String::new()),
             (None, Some(Phase::Cancelled)) => (Level::Well, "cancelled", String::new()),
-            (None, Some(Phase::Failed(reason))) => (Level::Fault, "failed", reason.clone()),
+            (None, Some(Phase::Failed(reason))) => (Level::Fault, "failed", reason.to_string()),
             (None, None) => (Level::Fault, "stopped", String::new()),
         };
         Self { level, state, reason: printable(&reason) }
@@ -56,15 +56,11 @@ impl Condition {
         let Some(hindrance) = moment.report().and_then(|report| report.hindrance) else {
             return Self { level: Level::Well, state, reason: String::new() };
         };
-        let reason = match hindrance {
-            Hindrance::Robot(id) if !moment.is_silent(id) => format!("{} is in the way", moment.name_of(id)),
-            Hindrance::Robot(id) | Hindrance::Silent(id) => {
-                format!("{} is silent and could be in the way", moment.name_of(id))
-            }
-            Hindrance::GivingWay(id) => format!("it is making room for {}", moment.name_of(id)),
-            other => other.to_string(),
+        let hindrance = match hindrance {
+            Hindrance::Robot(id) if moment.is_silent(id) => Hindrance::Silent(id),
+            other => other,
         };
-        Self { level: Level::Hindered, state, reason }
+        Self { level: Level::Hindered, state, reason: hindrance.describe(|id| moment.name_of(id)) }
     }
 }
 
@@ -77,7 +73,7 @@ impl fmt::Display for Condition {
 impl Moment<'_> {
     /// The driver's account of this tick, if the command was the driver's.
     pub(super) fn report(&self) -> Option<&TickReport> {
-        self.duty.filter(|_| self.hold.is_none()).map(|duty| duty.robot.driver().last_tick())
+        self.duty.filter(|_| self.hold.is_none()).map(|duty| duty.robot.last_tick())
     }
 
     /// The robots that this one has a barrier with.

@@ -33,7 +33,7 @@ impl Dual {
     /// y_i for a value of the variable, and its derivative by `E_i P_i`.
     ///
     /// The row's slack variable is solved for: it clips y at 0, or rounds that corner off under a barrier.
-    pub fn offer_at(&self, x: f64, barrier: f64) -> (f64, f64) {
+    pub(super) fn offer_at(&self, x: f64, barrier: f64) -> (f64, f64) {
         let stiffness = 0.5 / self.penalty;
         let y = self.price + stiffness * (self.sign * x - self.share);
         if self.variable.is_none() {
@@ -50,13 +50,13 @@ impl Dual {
     }
 
     /// Step 4, given y_j. A `stride` above 1 over-relaxes it.
-    pub fn update(&mut self, theirs: f64, stride: f64) {
+    pub(super) fn update(&mut self, theirs: f64, stride: f64) {
         self.share += stride * self.penalty * (self.offer - theirs);
         self.price += stride * (self.offer.midpoint(theirs) - self.price);
     }
 
     /// Step 4 of [`Algorithm::Adaptive`](crate::timing::Algorithm::Adaptive).
-    pub fn update_and_adapt(&mut self, theirs: f64, round: u32) {
+    pub(super) fn update_and_adapt(&mut self, theirs: f64, round: u32) {
         let factor = self.trend.follow(self.offer.midpoint(theirs) - self.price, (self.offer - theirs) / 2.0, round);
         self.update(theirs, OVER_RELAXATION);
         self.penalty *= factor;
@@ -67,7 +67,7 @@ impl Dual {
     /// Seconds by which the row is left unused cost its price, and seconds by which it is broken cost more, as the
     /// repair takes them blindly. A difference between the two offers is gained on each second that the shares have
     /// yet to move.
-    pub fn error(&self, theirs: f64, usual_price: f64) -> f64 {
+    pub(super) fn error(&self, theirs: f64, usual_price: f64) -> f64 {
         let broken_by = 4.0 * self.penalty * (self.offer.midpoint(theirs) - self.price);
         let usual_price = if self.variable.is_some() { usual_price } else { 1.0 };
         broken_by.abs() * self.price.abs()

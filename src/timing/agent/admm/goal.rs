@@ -16,7 +16,7 @@ pub(super) struct Goal {
 }
 
 impl Goal {
-    pub fn new(division: Division, widest: f64) -> Self {
+    pub(super) fn new(division: Division, widest: f64) -> Self {
         let mut goal = Self { division, widest: widest.max(1e-6), weight: 1.0 };
         if division == Division::Product {
             goal.weight = goal.weight_at(goal.widest / 2.0, &[]);
@@ -25,7 +25,7 @@ impl Goal {
     }
 
     /// The weight to scale prices by. Under max-min one that is nearly 0 may rise at any round.
-    pub fn usual_weight(&self) -> f64 {
+    pub(super) fn usual_weight(&self) -> f64 {
         if self.division == Division::MaxMin { self.weight.max(1.0) } else { self.weight }
     }
 
@@ -39,7 +39,7 @@ impl Goal {
     }
 
     /// Finds the weight. `solve` takes the step for a weight and returns F; its last call is for the weight found.
-    pub fn settle(&mut self, duals: &[Dual], mut solve: impl FnMut(f64) -> f64) {
+    pub(super) fn settle(&mut self, duals: &[Dual], mut solve: impl FnMut(f64) -> f64) {
         let mut excess = |weight: f64| weight - self.weight_at(solve(weight), duals);
         // F grows with the weight and the slope falls with F, so a weight and its slope enclose the fixed point.
         let mut last = (self.weight, excess(self.weight));
@@ -61,13 +61,13 @@ impl Goal {
     }
 
     /// The agent's max-min level: what the rows about it ask for, but no more than F.
-    pub fn level(flexibility: f64, duals: &[Dual]) -> f64 {
+    pub(super) fn level(flexibility: f64, duals: &[Dual]) -> f64 {
         let (slope, curvature) = level_slope(flexibility, duals);
         if slope < 0.0 { flexibility + slope / curvature } else { flexibility }
     }
 
     /// What an error in the objective is a share of.
-    pub fn worth(&self, flexibility: f64, level: f64) -> f64 {
+    pub(super) fn worth(&self, flexibility: f64, level: f64) -> f64 {
         // An agent that ends with next to nothing would else never be content.
         let at_least = 0.01 * self.widest;
         match self.division {

@@ -60,7 +60,7 @@ pub(super) struct Admm {
 }
 
 impl Admm {
-    pub fn new(view: &View, post: &Post, space: &Space, borders: &[Border], settings: &Settings) -> Self {
+    pub(super) fn new(view: &View, post: &Post, space: &Space, borders: &[Border], settings: &Settings) -> Self {
         let program = Program::new(&view.own, space, settings);
         let mut solver = Solver::at_widest(&program, space);
         solver.solve(&NoCosts);
@@ -144,7 +144,7 @@ impl Admm {
     }
 
     /// For when all agents have settled. False if there is no further stage.
-    pub fn begin_next_stage(&mut self) -> bool {
+    pub(super) fn begin_next_stage(&mut self) -> bool {
         let goes_on = self.shrinks_a_barrier() && self.tolerance > self.settings.tolerance;
         if goes_on {
             self.set_barrier(self.tolerance * BARRIER_SHRINK);
@@ -158,7 +158,7 @@ impl Admm {
     }
 
     /// Steps 1 and 2.
-    pub fn prepare(&mut self) {
+    pub(super) fn prepare(&mut self) {
         if self.is_agreeing {
             return;
         }
@@ -175,7 +175,7 @@ impl Admm {
     }
 
     /// Step 3, for the neighbour with this place among the agent's.
-    pub fn say(&self, neighbour: usize) -> Body {
+    pub(super) fn say(&self, neighbour: usize) -> Body {
         let duals = self.duals[self.rows_with[neighbour].clone()].iter();
         match self.is_agreeing {
             true => Body::Penalties(duals.map(|dual| self.asked_penalty(dual)).collect()),
@@ -188,7 +188,7 @@ impl Admm {
     }
 
     /// Takes in an exchange, and says whether the agent wants more rounds.
-    pub fn hear(&mut self, post: &Post, bodies: Vec<Body>) -> Result<bool, NoDecoupling> {
+    pub(super) fn hear(&mut self, post: &Post, bodies: Vec<Body>) -> Result<bool, NoDecoupling> {
         let open = |body| match (body, self.is_agreeing) {
             (Body::Penalties(list), true) if list.iter().all(|rho| (1.0 / ABSURD..ABSURD).contains(rho)) => Some(list),
             (Body::Prices(list), false) if list.iter().all(|y| y.abs() < ABSURD) => Some(list),
@@ -225,11 +225,11 @@ impl Admm {
         self.rounds < self.content_from
     }
 
-    pub fn rounds(&self) -> u32 {
+    pub(super) fn rounds(&self) -> u32 {
         self.rounds
     }
 
-    pub fn iterate(&self) -> &[f64] {
+    pub(super) fn iterate(&self) -> &[f64] {
         self.solver.x()
     }
 }

@@ -41,7 +41,7 @@ impl Trend {
     /// Notes a round's moves, and returns the factor for ρ. Both agents of the row work out the same.
     ///
     /// The gains have a finite sum, so ρ settles and ADMM's convergence is kept.
-    pub fn follow(&mut self, price_move: f64, share_move: f64, round: u32) -> f64 {
+    pub(super) fn follow(&mut self, price_move: f64, share_move: f64, round: u32) -> f64 {
         self.price += FORGETTING * (price_move - self.price);
         self.share += FORGETTING * (share_move - self.share);
         self.unrest += FORGETTING * (price_move.abs() + share_move.abs() - self.unrest);

@@ -29,12 +29,12 @@ pub(super) enum Finding {
 }
 
 impl Quest {
-    pub fn new(start: Vec2, radius: f64, target: Target, attempts: Vec<Attempt>) -> Self {
+    pub(super) fn new(start: Vec2, radius: f64, target: Target, attempts: Vec<Attempt>) -> Self {
         Self { target, start, radius, attempts: attempts.into_iter(), search: None }
     }
 
     /// Does a tick's share of the work.
-    pub fn advance(&mut self) -> Option<Finding> {
+    pub(super) fn advance(&mut self) -> Option<Finding> {
         let mut search = match self.search.take() {
             Some(search) => search,
             None => {

@@ -22,12 +22,12 @@ pub(in crate::robot::drive::disc) struct Route {
 
 impl Route {
     /// The straight line, unchecked.
-    pub fn direct(terrain: Terrain, start: Vec2, end: Vec2) -> Self {
+    pub(crate) fn direct(terrain: Terrain, start: Vec2, end: Vec2) -> Self {
         Self { terrain, corners: vec![(end, 0.0, 0.0)], vantage: start }
     }
 
     /// `path`, which holds its start and at least one more point, pulled taut but no closer to anything than it was.
-    pub fn taut(terrain: Terrain, path: &[Vec2]) -> Self {
+    pub(crate) fn taut(terrain: Terrain, path: &[Vec2]) -> Self {
         let steps: Vec<f64> = path.windows(2).map(|step| terrain.spare_along(step[0], step[1])).collect();
         let (mut corners, mut end, mut left) = (Vec::new(), path.len() - 1, 0.0);
         while end > 0 {
@@ -48,7 +48,7 @@ impl Route {
 
     /// Moves on as far as can be seen from `here`. A robot that was pushed out of sight of its route goes back the way
     /// it came.
-    pub fn follow(&mut self, here: Vec2) {
+    pub(crate) fn follow(&mut self, here: Vec2) {
         while let [.., (after, spare, _), (next, ..)] = self.corners[..] {
             let is_in_view =
                 || self.terrain.spare_along(here, after) >= (0.5 * spare).min(self.terrain.spare(here) - 1e-9).max(0.0);
@@ -69,22 +69,22 @@ impl Route {
     }
 
     /// The corner to head for.
-    pub fn aim(&self) -> Vec2 {
+    pub(crate) fn aim(&self) -> Vec2 {
         self.next().0
     }
 
-    pub fn end(&self) -> Vec2 {
+    pub(crate) fn end(&self) -> Vec2 {
         self.corners[0].0
     }
 
     /// Metres to go from `here`.
-    pub fn length(&self, here: Vec2) -> f64 {
+    pub(crate) fn length(&self, here: Vec2) -> f64 {
         let (next, _, left) = self.next();
         (next - here).norm() + left
     }
 
     /// The legs from `here` on, cut off after `metres`.
-    pub fn legs(&self, here: Vec2, metres: f64) -> impl Iterator<Item = Wall> {
+    pub(crate) fn legs(&self, here: Vec2, metres: f64) -> impl Iterator<Item = Wall> {
         self.corners.iter().rev().scan((here, metres), |(from, left), &(corner, ..)| {
             let leg = (*left > 0.0).then(|| [*from, *from + (corner - *from).cap_magnitude(*left)]);
             (*left, *from) = (*left - (corner - *from).norm(), corner);

@@ -64,7 +64,7 @@ pub(super) struct Search {
 impl Search {
     /// Nodes lie on the centres of the map's cells. The finest lattice has the corners too, and so the middle of every
     /// straight corridor.
-    pub fn new(attempt: Attempt, start: Vec2, radius: f64) -> Self {
+    pub(super) fn new(attempt: Attempt, start: Vec2, radius: f64) -> Self {
         let cell = attempt.terrain.map.as_ref().map_or(radius, |map| map.resolution());
         let spacing = cell * (1.2 * radius / cell).log2().floor().exp2();
         let finest =
@@ -72,7 +72,7 @@ impl Search {
         Self { attempt, start, spacing, finest, nodes: FxHashMap::default(), open: BinaryHeap::new() }
     }
 
-    pub fn advance(&mut self, target: &Target) -> Progress {
+    pub(super) fn advance(&mut self, target: &Target) -> Progress {
         if self.nodes.is_empty() {
             let (x, y) = self.nearest(self.start);
             for point in (-1..=1).flat_map(|dx| (-1..=1).map(move |dy| (x + dx, y + dy))) {

@@ -20,13 +20,19 @@ pub(in crate::robot::drive::disc) struct Terrain {
 
 impl Terrain {
     /// The walls alone.
-    pub fn bare(scene: &Scene, body: &Body, map: Option<&Arc<Map>>) -> Self {
+    pub(crate) fn bare(scene: &Scene, body: &Body, map: Option<&Arc<Map>>) -> Self {
         let width = body.radius + scene.settings.position_error + scene.settings.wall_margin + 0.002;
         Self { map: map.cloned(), width, comfort: 0.5 * body.radius, discs: Vec::new() }
     }
 
     /// With the scene's obstacles too, and the neighbours that `count`. None covers the robot or its `goal`.
-    pub fn with(&self, scene: &Scene, body: &Body, goal: Option<Vec2>, count: impl Fn(&Neighbour) -> bool) -> Self {
+    pub(crate) fn with(
+        &self,
+        scene: &Scene,
+        body: &Body,
+        goal: Option<Vec2>,
+        count: impl Fn(&Neighbour) -> bool,
+    ) -> Self {
         let robots = scene.neighbours.iter().filter(|other| count(other)).map(|other| Blocker::new(scene, body, other));
         // A laser sees the other robots too, and `count` alone decides about those.
         let is_a_hull = |point: &Vec2| {
@@ -41,18 +47,18 @@ impl Terrain {
         Self { discs, ..self.clone() }
     }
 
-    pub fn is_bare(&self) -> bool {
+    pub(crate) fn is_bare(&self) -> bool {
         self.discs.is_empty()
     }
 
     /// Metres to spare at `point`; negative where the robot does not fit.
-    pub fn spare(&self, point: Vec2) -> f64 {
+    pub(crate) fn spare(&self, point: Vec2) -> f64 {
         let walls = self.map.as_ref().map_or(f64::INFINITY, |map| map.clearance(point) - self.width);
         self.discs.iter().fold(walls, |spare, (centre, radius)| spare.min((point - centre).norm() - radius))
     }
 
     /// The least to spare on the line from `a` to `b`, counted up to the comfort.
-    pub fn spare_along(&self, a: Vec2, b: Vec2) -> f64 {
+    pub(crate) fn spare_along(&self, a: Vec2, b: Vec2) -> f64 {
         let limit = self.width + self.comfort;
         let walls = self.map.as_ref().map_or(limit, |map| map.segment_clearance(a, b, limit)) - self.width;
         let off = |&(centre, radius): &(Vec2, f64)| (nearest_on_segment(centre, a, b) - centre).norm() - radius;
@@ -60,7 +66,7 @@ impl Terrain {
     }
 
     /// Whether the robot fits all along the line, or at least as well as at its ends.
-    pub fn is_open(&self, a: Vec2, b: Vec2) -> bool {
+    pub(crate) fn is_open(&self, a: Vec2, b: Vec2) -> bool {
         let spare = self.spare_along(a, b);
         spare >= 0.0 || spare > -0.5 * self.width && spare >= self.spare(a).min(self.spare(b)) - 1e-9
     }

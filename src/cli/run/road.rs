@@ -3,12 +3,13 @@
 use std::path::Path;
 use std::time::Instant;
 
-use super::run::{self, Options};
-use super::{Failure, out};
+use super::Options;
+use super::terminal::{progress_bar, verdict};
+use crate::cli::{Failure, out};
 use crate::mission::Mission;
 use crate::report::scene::Backdrop;
-use crate::report::{Messages, Recorder, Summary, Timings, highway};
-use crate::sim::highway::Highway;
+use crate::report::{Recorder, Summary, Timings, highway};
+use crate::sim::Highway;
 
 pub(super) fn simulate(
     mission: &Mission,
@@ -21,24 +22,19 @@ pub(super) fn simulate(
     let backdrop = Backdrop::of(mission, name);
     let beta = options.settings().negotiation.beta;
     let mut recorder = Recorder::new(folder, options.record_qp, beta, backdrop).map_err(out::failure(path))?;
-    let bar = run::progress_bar(mission.horizon);
+    let bar = progress_bar(mission.horizon);
     while road.step() {
         recorder.record(&highway::frame(&road)).map_err(out::failure(path))?;
-        bar.set_position(road.traffic().time() as u64);
+        bar.set_position(road.time() as u64);
     }
     bar.finish_and_clear();
-    let sent = road.messages();
+
     let summary = Summary {
-        messages: Messages {
-            sent_to_drive: sent.drive,
-            delivered: sent.delivered,
-            lost: sent.lost,
-            ..Messages::default()
-        },
+        messages: road.messages(),
         timings: Timings { drive: started.elapsed().as_secs_f64(), ..Timings::default() },
         ..highway::summary(mission, &road)
     };
     out::publish(path, || recorder.finish(&summary))?;
     out::print(&highway::describe(road.figures()))?;
-    run::verdict(&summary, path)
+    verdict(&summary, path)
 }

@@ -1,16 +1,14 @@
 //! Cars that see each other late.
 
-use std::process::Command;
+use crate::robot::drive::{Method, Settings};
 
-use flockstep::robot::drive::{Method, Settings};
-
-use crate::{DEFAULTS, FAST, MAIN, RAMP, drive, named, pairs, run, slowest, start, text};
+use super::{DEFAULTS, FAST, MAIN, RAMP, drive, named, pairs, run, slowest, start, text};
 
 #[test]
 fn two_cars_side_by_side_share_the_work_and_merge_at_speed() {
     let mut speeds = [24.0; 2];
     let figures = drive(start(&text(&[MAIN, RAMP], 40, &pairs(1, 0, ""), ""), &Settings::default()), |highway| {
-        for vehicle in highway.traffic().vehicles() {
+        for vehicle in highway.vehicles() {
             let speed = vehicle.state().velocity.norm();
             assert!(vehicle.state().position.x > 295.0 || (speed - 24.0).abs() < 0.01, "it acts before it can see");
             speeds = [speed.min(speeds[0]), speed.max(speeds[1])];
@@ -23,8 +21,7 @@ fn two_cars_side_by_side_share_the_work_and_merge_at_speed() {
 #[test]
 fn negotiation_violates_the_barriers_less_than_silence_does() {
     let violation = |method| {
-        let mut settings = Settings::default();
-        settings.method = method;
+        let settings = Settings { method, ..Settings::default() };
         drive(start(&text(&[MAIN, RAMP], 40, &pairs(5, 38, ""), ""), &settings), |_| {}).barrier_violation
     };
     let [negotiated, central, alone] = [Method::Negotiated, Method::Central, Method::Alone].map(violation);
@@ -82,22 +79,4 @@ fn a_car_slows_for_a_tight_bend() {
     let figures = run(&text(&[&lane], 40, "robots: [{name: a, lane: main}]", ""));
     // 0.7 · 6 m/s² sideways on 30 m allows 11.2 m/s.
     assert!(figures.cars_through == 1 && (9.0..12.5).contains(&slowest(&figures)), "{figures:?}");
-}
-
-#[test]
-fn the_same_mission_gives_the_same_trace_and_a_summary_of_kept_promises() {
-    let folder = tempfile::tempdir().unwrap();
-    let mission = text(&[MAIN, RAMP], 40, &pairs(2, 50, ""), "seed: 3, network: {loss: 0.2, jitter: 0.01}");
-    std::fs::write(folder.path().join("road.yaml"), mission).unwrap();
-    let [first, second] = ["first", "second"].map(|out| {
-        let mut flockstep = Command::new(env!("CARGO_BIN_EXE_flockstep"));
-        assert!(
-            flockstep.current_dir(&folder).args(["run", "road.yaml", "--out", out]).output().unwrap().status.success()
-        );
-        std::fs::read_to_string(folder.path().join(out).join("trace.csv")).unwrap()
-    });
-    assert!(first == second && first.contains("\n0.00,r1,180.000000,-12.000000,0.000000,24.000"));
-    let summary: serde_json::Value =
-        serde_json::from_slice(&std::fs::read(folder.path().join("first/summary.json")).unwrap()).unwrap();
-    assert_eq!((summary["kept"].as_bool(), summary["road"]["cars_through"].as_u64()), (Some(true), Some(4)));
 }

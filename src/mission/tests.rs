@@ -1,7 +1,12 @@
-use flockstep::mission::{Event, FaultKind, Mission};
-use flockstep::world::{Model, Pose, Vec2};
+//! Mission files as people write and mistype them.
 
-use crate::{SAMPLE, YARD, assert_says, edited, parse};
+#[path = "../../tests/common/sample.rs"]
+mod sample;
+
+use sample::{SAMPLE, YARD, assert_says, edited, parse};
+
+use crate::mission::{Event, FaultKind, Mission};
+use crate::world::{Model, Pose, Vec2};
 
 const OPEN_GROUND: &str = "horizon: 100\ndefaults: {model: omni, radius: 0.2, max_speed: 1, max_accel: 1}\n";
 

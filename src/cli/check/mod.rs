@@ -1,5 +1,6 @@
 //! `flockstep check`.
 
+mod mission;
 mod road;
 
 use std::path::{Path, PathBuf};
@@ -7,16 +8,17 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use super::Failure;
-use super::out::{print, progress};
+use super::out::{print, warn};
 use crate::mission::Mission;
+use crate::report::PlanFile;
 use crate::timing::Schedule;
 use crate::world::map_file::MapFile;
 use crate::world::road::commonroad::Scenario;
-use crate::world::text::decode;
+use crate::world::text::{decode, harmless};
 use crate::world::yaml::Document;
 use crate::world::{Cell, FileError, Map, Pose, Vec2, read_file};
 
-/// Enough of a file to tell a temporal network by.
+/// Enough of a file to tell a plan or a temporal network by.
 const MAX_SNIFFED_BYTES: usize = 64 << 20;
 
 #[derive(clap::Args, Debug)]
@@ -25,7 +27,7 @@ const MAX_SNIFFED_BYTES: usize = 64 << 20;
   flockstep check floor.yaml --json
   flockstep check out/schedule.json")]
 pub(super) struct Arguments {
-    /// A mission, a ROS map's YAML file, a MovingAI grid or a temporal network
+    /// A mission, a ROS map's YAML file, a MovingAI grid, a CommonRoad file, a plan or a temporal network
     file: PathBuf,
     /// Print JSON
     #[arg(long)]
@@ -47,18 +49,6 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     print(&if arguments.json { format!("{:#}\n", Value::Object(json)) } else { lines.join("\n") + "\n" })
 }
 
-pub(super) fn warn(warnings: &[String]) {
-    for warning in warnings {
-        progress(format_args!("warning: {warning}"));
-    }
-}
-
-impl From<FileError> for Failure {
-    fn from(error: FileError) -> Self {
-        if error.is_impossible() { Self::unmet(error) } else { Self::bad_input(error) }
-    }
-}
-
 fn examine(path: &Path) -> Result<Findings, Failure> {
     let bytes = read_file(path).map_err(|cause| FileError::unreadable(path, &cause))?;
     let mut findings = Findings::default();
@@ -76,6 +66,10 @@ fn examine(path: &Path) -> Result<Findings, Failure> {
                     json!({"start": [position.x, position.y, yaw], "speed": speed});
             }
             return Ok(Findings { warnings, ..findings });
+        }
+        if let Some(text) = text.as_deref().filter(|text| PlanFile::recognises(text)) {
+            findings.add_plan(&PlanFile::parse(text, &path.display().to_string())?);
+            return Ok(findings);
         }
         if text.is_some_and(|text| Schedule::recognises(&text)) {
             findings.add_network(path)?;
@@ -111,76 +105,24 @@ impl Findings {
         self.json.insert("map".into(), about);
     }
 
-    fn add_mission(&mut self, mission: Mission) {
-        if let Some(roadway) = &mission.road {
-            return self.add_road_mission(&mission, roadway);
+    fn add_plan(&mut self, plan: &PlanFile) {
+        let length: f64 = plan.robots.iter().map(|robot| robot.length()).sum();
+        let bound = plan.lower_bound.map(|metres| format!("; none is shorter than {metres:.1} m")).unwrap_or_default();
+        self.lines.push(format!("plan: {length:.1} m{bound}"));
+        for robot in &plan.robots {
+            let end =
+                robot.path.last().map(|[time, x, y]| format!(" to [{x}, {y}], by {time:.1} s")).unwrap_or_default();
+            self.lines.push(format!("robot {}: {:.1} m{end}", harmless(&robot.name), robot.length()));
         }
-        let planned = if mission.planning.is_some() { "planned" } else { "not planned" };
-        self.lines.push(format!("mission: {planned}, over by {} s", mission.horizon));
-        if let Some(map) = &mission.map {
-            self.add_map(map);
-        }
-        let mut robots = Vec::new();
-        for robot in &mission.robots {
-            let (name, start, goal) = (&robot.name, robot.start.position, robot.goal);
+        for meeting in &plan.meetings {
             self.lines.push(format!(
-                "robot {name}: from [{}, {}] to [{}, {}] between {} s and {} s; radius {} m, up to {} m/s",
-                start.x,
-                start.y,
-                goal.x,
-                goal.y,
-                robot.depart_after,
-                robot.arrive_by,
-                robot.body.radius,
-                robot.body.max_speed
+                "meeting {}: from {:.1} s to {:.1} s",
+                harmless(&meeting.name),
+                meeting.start,
+                meeting.end
             ));
-            robots.push(json!({
-                "name": name, "start": [start.x, start.y, robot.start.yaw], "goal": [goal.x, goal.y],
-                "depart_after": robot.depart_after, "arrive_by": robot.arrive_by, "radius": robot.body.radius,
-                "max_speed": robot.body.max_speed, "max_accel": robot.body.max_accel,
-                "max_brake": robot.body.max_brake, "max_yaw_rate": robot.body.max_yaw_rate,
-            }));
         }
-        let (meetings, timing) = (self.list_meetings(&mission), self.list_rules(&mission));
-        let about = json!({
-            "horizon": mission.horizon, "planning": mission.planning.is_some(),
-            "robots": robots, "meetings": meetings, "timing": timing,
-        });
-        self.json.insert("mission".into(), about);
-        self.warnings = mission.warnings;
-    }
-
-    fn list_meetings(&mut self, mission: &Mission) -> Vec<Value> {
-        let mut meetings = Vec::new();
-        for meeting in &mission.meetings {
-            let names: Vec<&str> = meeting.robots.iter().map(|&robot| mission.robots[robot].name.as_str()).collect();
-            let sight = if meeting.line_of_sight { " and in sight" } else { "" };
-            self.lines.push(format!(
-                "meeting {}: {} within {} m{sight} for {} s between {} s and {} s",
-                meeting.name,
-                names.join(", "),
-                meeting.within,
-                meeting.duration,
-                meeting.from,
-                meeting.until
-            ));
-            meetings.push(json!({
-                "name": meeting.name, "robots": names, "within": meeting.within, "from": meeting.from,
-                "until": meeting.until, "duration": meeting.duration, "line_of_sight": meeting.line_of_sight,
-            }));
-        }
-        meetings
-    }
-
-    fn list_rules(&mut self, mission: &Mission) -> Vec<Value> {
-        let mut rules = Vec::new();
-        for rule in &mission.timing {
-            let (first, then) = (mission.event_name(rule.first), mission.event_name(rule.then));
-            let most = if rule.max.is_finite() { format!("to {} s", rule.max) } else { "or more".to_string() };
-            self.lines.push(format!("timing: {then} {} s {most} after {first}", rule.min));
-            rules.push(json!({"first": first, "then": then, "min": rule.min, "max": rule.max}));
-        }
-        rules
+        self.json.insert("plan".into(), json!(plan));
     }
 
     fn add_network(&mut self, path: &Path) -> Result<(), Failure> {

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use flockstep::mission::{Error, Mission};
-use flockstep::robot::drive::Settings;
-use flockstep::sim::highway::{Figures, Highway};
-use flockstep::world::Vec2;
+use crate::mission::Mission;
+use crate::robot::drive::Settings;
+use crate::sim::{Figures, Highway};
+use crate::world::{FileError, Vec2};
 
-use crate::{DEFAULTS, drive};
+use super::{DEFAULTS, drive};
 
 fn point([x, y]: [f64; 2]) -> String {
     format!("<point><x>{x}</x><y>{y}</y></point>")
@@ -50,7 +50,7 @@ fn scenario(obstacles: &str) -> String {
     )
 }
 
-fn load(xml: &[u8], car: &str) -> Result<Mission, Error> {
+fn load(xml: &[u8], car: &str) -> Result<Mission, FileError> {
     let text = format!("horizon: 12\nroad: road.xml\n{DEFAULTS}simulation: {{sensing_range: 150}}\nrobots: [{car}]");
     Mission::parse(&text, "mission.yaml", &|_| Ok(xml.to_vec()))
 }

@@ -1,9 +1,9 @@
 //! Cars that come and go.
 
-use flockstep::robot::drive::Settings;
-use flockstep::sim::highway::Control;
+use crate::robot::drive::Settings;
+use crate::sim::highway::Control;
 
-use crate::{MAIN, RAMP, drive, named, run, start, text};
+use super::{MAIN, RAMP, drive, named, run, start, text};
 
 #[test]
 fn a_feed_brings_its_rate() {

@@ -3,14 +3,15 @@
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
-use flockstep::mission::{AT_GOAL, Mission};
-use flockstep::robot::drive::Settings;
+use flockstep::mission::Mission;
+use flockstep::planning::AT_GOAL;
+use flockstep::robot::Settings;
 use flockstep::sim::Simulator;
 use flockstep::world::{State, Vec2};
 
 /// A mission without a plan, as the parts of its file.
 #[derive(Clone, Debug, Default)]
-pub struct Scenario {
+pub(super) struct Scenario {
     pub model: &'static str,
     pub horizon: f64,
     pub robots: Vec<String>,
@@ -22,7 +23,11 @@ pub struct Scenario {
 
 impl Scenario {
     /// Robots of radius 0.17 m, at up to 0.5 m/s and 1 m/s², each facing its goal.
-    pub fn new(model: &'static str, horizon: f64, trips: impl IntoIterator<Item = ([f64; 2], [f64; 2])>) -> Self {
+    pub(super) fn new(
+        model: &'static str,
+        horizon: f64,
+        trips: impl IntoIterator<Item = ([f64; 2], [f64; 2])>,
+    ) -> Self {
         let robot = |([x, y], [to_x, to_y]): ([f64; 2], [f64; 2])| {
             format!("start: [{x}, {y}, {}], goal: [{to_x}, {to_y}]", (to_y - y).atan2(to_x - x))
         };
@@ -31,7 +36,7 @@ impl Scenario {
 
     /// Robots 0.8 m apart on a circle at least 4 m wide, each going to the opposite point. The horizon is `allowance`
     /// times what that takes at top speed.
-    pub fn circle(model: &'static str, robots: usize, allowance: f64) -> Self {
+    pub(super) fn circle(model: &'static str, robots: usize, allowance: f64) -> Self {
         let radius = (0.4 * robots as f64 / PI).max(2.0);
         let starts =
             (0..robots).map(|k| (TAU * k as f64 / robots as f64).sin_cos()).map(|(y, x)| [radius * x, radius * y]);
@@ -39,7 +44,7 @@ impl Scenario {
     }
 
     /// On a floor of this size in metres, open where `is_free`.
-    pub fn on_floor(self, [width, height]: [f64; 2], is_free: impl Fn(f64, f64) -> bool) -> Self {
+    pub(super) fn on_floor(self, [width, height]: [f64; 2], is_free: impl Fn(f64, f64) -> bool) -> Self {
         let [columns, rows] = [width, height].map(|metres| (10.0 * metres).round() as u32);
         let centre = |index: u32| 0.1 * (f64::from(index) + 0.5);
         let row =
@@ -48,11 +53,11 @@ impl Scenario {
         Self { grid: Some(format!("type octile\nheight {rows}\nwidth {columns}\nmap\n{cells}")), ..self }
     }
 
-    pub fn with(self, simulation: &str) -> Self {
+    pub(super) fn with(self, simulation: &str) -> Self {
         Self { simulation: simulation.into(), ..self }
     }
 
-    pub fn text(&self) -> String {
+    pub(super) fn text(&self) -> String {
         let Self { model, horizon, simulation, .. } = self;
         let map = if self.grid.is_some() { "map: floor.map\nmap_resolution: 0.1\n" } else { "" };
         let robots: Vec<_> =
@@ -64,20 +69,21 @@ impl Scenario {
         )
     }
 
-    pub fn mission(&self) -> Arc<Mission> {
+    pub(super) fn mission(&self) -> Arc<Mission> {
         let grid = self.grid.clone().unwrap_or_default();
         let mission = Mission::parse(&self.text(), "scenario.yaml", &|_| Ok(grid.clone().into_bytes()));
         Arc::new(mission.unwrap_or_else(|error| panic!("{error}\n{}", self.text())))
     }
 
-    pub fn run(&self, settings: &Settings) -> Verdict {
+    pub(super) fn run(&self, settings: &Settings) -> Verdict {
         let mission = self.mission();
-        let (mut simulator, mut verdict) = (Simulator::new(Arc::clone(&mission), settings), Verdict::default());
+        let (mut simulator, mut verdict) =
+            (Simulator::start(Arc::clone(&mission), settings).unwrap(), Verdict::default());
         while simulator.step() {
             verdict.watch(&mission, simulator.states());
             let is_away =
-                |&robot: &usize| (simulator.states()[robot].position - mission.robots[robot].goal).norm() > AT_GOAL;
-            let is_done = !(0..mission.robots.len()).filter(is_away).any(|robot| simulator.is_running(robot));
+                |&robot: &usize| (simulator.states()[robot].position - mission.robots()[robot].goal).norm() > AT_GOAL;
+            let is_done = !(0..mission.robots().len()).filter(is_away).any(|robot| simulator.is_running(robot));
             verdict.done_at = is_done.then(|| verdict.done_at.unwrap_or(simulator.time()));
         }
         verdict
@@ -85,7 +91,7 @@ impl Scenario {
 }
 
 #[derive(Debug)]
-pub struct Verdict {
+pub(super) struct Verdict {
     /// Between two bodies, or a body and a wall. Negative is a contact.
     pub least_gap: f64,
     /// From when every robot that still runs has been at its goal.
@@ -101,15 +107,15 @@ impl Default for Verdict {
 
 impl Verdict {
     /// Takes the next true states. Robots are taken to have moved straight and steadily since the last.
-    pub fn watch(&mut self, mission: &Mission, states: &[State]) {
+    pub(super) fn watch(&mut self, mission: &Mission, states: &[State]) {
         let last = if self.last.is_empty() { states } else { &self.last };
-        for (a, spec) in mission.robots.iter().enumerate() {
+        for (a, spec) in mission.robots().iter().enumerate() {
             for b in 0..a {
                 let (from, to) = (last[b].position - last[a].position, states[b].position - states[a].position);
                 self.least_gap =
-                    self.least_gap.min(closest(from, to) - spec.body.radius - mission.robots[b].body.radius);
+                    self.least_gap.min(closest(from, to) - spec.body.radius - mission.robots()[b].body.radius);
             }
-            if let Some(map) = mission.map.as_ref().filter(|_| last[a].position != states[a].position) {
+            if let Some(map) = mission.map().filter(|_| last[a].position != states[a].position) {
                 let clearance = map.segment_clearance(last[a].position, states[a].position, spec.body.radius + 0.1);
                 self.least_gap = self.least_gap.min(clearance - spec.body.radius);
             }

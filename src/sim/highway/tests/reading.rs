@@ -1,6 +1,6 @@
 //! Mistakes in a mission on a road.
 
-use crate::{MAIN, RAMP, pairs, parse, text};
+use super::{MAIN, RAMP, pairs, parse, text};
 
 #[test]
 fn each_mistake_is_named_with_its_key() {

@@ -8,9 +8,10 @@ mod traffic;
 
 use std::sync::Arc;
 
-use flockstep::mission::{Error, Mission};
-use flockstep::robot::drive::Settings;
-use flockstep::sim::highway::{Figures, Highway, Vehicle};
+use crate::mission::Mission;
+use crate::robot::drive::Settings;
+use crate::sim::{Figures, Highway, Vehicle};
+use crate::world::FileError;
 
 const DEFAULTS: &str = "defaults: {model: car, length: 4.8, width: 1.9, max_speed: 34, max_accel: 3, max_brake: 6, \
                         max_yaw_rate: 0.5, speed: 24}\n";
@@ -40,7 +41,7 @@ fn pairs(count: u32, spacing: u32, extra: &str) -> String {
     format!("robots:\n{}", (0..count).map(pair).collect::<String>())
 }
 
-fn parse(text: &str) -> Result<Mission, Error> {
+fn parse(text: &str) -> Result<Mission, FileError> {
     Mission::parse(text, "road.yaml", &|path| std::fs::read(path))
 }
 
@@ -63,7 +64,7 @@ fn run(text: &str) -> Figures {
 }
 
 fn named<'a>(highway: &'a Highway, name: &str) -> Option<&'a Vehicle> {
-    highway.traffic().vehicles().iter().find(|vehicle| vehicle.name == name)
+    highway.vehicles().iter().find(|vehicle| vehicle.name == name)
 }
 
 fn slowest(figures: &Figures) -> f64 {

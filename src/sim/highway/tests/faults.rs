@@ -1,8 +1,8 @@
 //! Merges on a bad radio, and behind cars that fail.
 
-use flockstep::robot::drive::Settings;
+use crate::robot::drive::Settings;
 
-use crate::{MAIN, RAMP, drive, named, pairs, run, start, text};
+use super::{MAIN, RAMP, drive, named, pairs, run, start, text};
 
 #[test]
 fn all_cars_merge_whatever_is_wrong_with_radio_and_sensors() {

@@ -1,16 +1,19 @@
 //! Drivers on hosts that are less tidy than the simulator: clocks that are hours apart and drift, ticks out of phase,
 //! messages as bytes, single links that fail, restarts, and no roster.
 
+#[allow(dead_code)]
+#[path = "../../../tests/common/scenario.rs"]
+mod scenario;
+
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use flockstep::mission::{AT_GOAL, Mission};
-use flockstep::robot::drive::{Audience, DriveMessage, Driver, Hindrance, Roster, Settings, Sighting, Wish};
-use flockstep::world::{Command, State, TICK, Vec2, motion};
+use crate::mission::{AT_GOAL, Mission};
+use crate::robot::drive::{Audience, DriveMessage, Driver, Hindrance, Roster, Settings, Sighting, Wish};
+use crate::world::{Command, State, TICK, Vec2, motion};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-
-use crate::scenario::{Scenario, Verdict};
+use scenario::{Scenario, Verdict};
 
 /// Time moves in steps of a tenth of a tick.
 const STEP: f64 = TICK / 10.0;

@@ -1,69 +1,16 @@
 //! The course of a tick: beacon, barriers, rounds, guard.
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::disc::DiscPilot;
-use super::message::{Content, is_sane};
-use super::others::{Others, Survey};
-use super::pilot::{Neighbour, Pilot, Role, Scene};
-use super::{
-    Audience, DriveMessage, Hindrance, Method, Problem, RobotId, Roster, Settings, Sighting, TickReport, Wish,
-};
-use crate::safety::negotiation::{self, Negotiator, Offer, Outcome};
-use crate::world::motion::advance;
-use crate::world::{Body, Command, Map, Model, State, TICK, Vec2};
+use super::{Driver, INSTANT, Phase};
+use crate::robot::drive::message::{Content, is_sane};
+use crate::robot::drive::pilot::{Role, Scene};
+use crate::robot::drive::{Audience, DriveMessage, Hindrance, Method, Problem, RobotId, Sighting, TickReport, Wish};
+use crate::safety::negotiation::{Negotiator, Outcome};
+use crate::world::{Command, State, TICK, Vec2};
 
-/// Seconds within which two times count as the same.
-const INSTANT: f64 = 1e-6;
 /// The most offers that are kept for rows not yet built.
 const MOST_EARLY_OFFERS: usize = 256;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Phase {
-    /// The tick's command is out.
-    Done,
-    /// Waiting for the neighbours' beacons.
-    Gathering,
-    /// Running rounds; the next is due at this time, whoever has answered.
-    Negotiating(f64),
-    /// Waiting for the host to solve the fleet's problem.
-    Referred,
-}
-
-/// One robot's safety filter, with no I/O.
-///
-/// Every [`TICK`], call [`begin_tick`](Self::begin_tick). Then call [`advance`](Self::advance) at once, after each batch
-/// of messages and at [`next_wake`](Self::next_wake), until it gives the command. Times are on the host's own clock,
-/// which must not run backwards.
-#[derive(Debug)]
-pub struct Driver {
-    id: RobotId,
-    body: Body,
-    settings: Settings,
-    /// Whether the settings make sense. If not, it never moves.
-    is_set_up: bool,
-    pilot: Box<dyn Pilot>,
-    others: Others,
-    negotiator: Negotiator,
-    /// The settings that the negotiator was made with.
-    negotiation: negotiation::Settings,
-    phase: Phase,
-    tick: f64,
-    own: State,
-    wish: Wish,
-    /// What the tick's beacon said.
-    yields: bool,
-    hindrance: Option<Hindrance>,
-    neighbours: Vec<Neighbour>,
-    survey: Survey,
-    obstacles: Vec<Vec2>,
-    problem: Problem,
-    early_offers: Vec<(RobotId, Offer)>,
-    /// The commands that may still act, each with the time from which it does.
-    issued: VecDeque<(f64, Command)>,
-    report: TickReport,
-}
 
 /// The [`Scene`] of a driver, leaving its pilot and its problem free to be borrowed.
 macro_rules! scene {
@@ -82,52 +29,8 @@ macro_rules! scene {
 }
 
 impl Driver {
-    /// A driver for the disc robot `id`. Without a `roster`, robots may come and go.
-    pub fn new(
-        id: RobotId,
-        body: Body,
-        map: Option<Arc<Map>>,
-        roster: Option<Arc<Roster>>,
-        settings: Settings,
-    ) -> Self {
-        Self::with_pilot(id, body, Box::new(DiscPilot::new(body, map)), roster, settings)
-    }
-
-    /// A driver for any motion model.
-    pub(crate) fn with_pilot(
-        id: RobotId,
-        body: Body,
-        pilot: Box<dyn Pilot>,
-        roster: Option<Arc<Roster>>,
-        settings: Settings,
-    ) -> Self {
-        Self {
-            id,
-            body,
-            settings,
-            is_set_up: settings.check().is_ok(),
-            others: Others::new(id, body, roster, pilot.range(), settings),
-            pilot,
-            negotiator: Negotiator::new(settings.negotiation),
-            negotiation: settings.negotiation,
-            phase: Phase::Done,
-            tick: f64::NEG_INFINITY,
-            own: State::default(),
-            wish: Wish::Stop,
-            yields: false,
-            hindrance: None,
-            neighbours: Vec::new(),
-            survey: Survey::default(),
-            obstacles: Vec::new(),
-            problem: Problem::default(),
-            early_offers: Vec::new(),
-            issued: VecDeque::new(),
-            report: TickReport::default(),
-        }
-    }
-
     /// Starts a tick from the robot's measured state. A tick that has not given its command yet is abandoned.
-    pub fn begin_tick(
+    pub(crate) fn begin_tick(
         &mut self,
         now: f64,
         own: &State,
@@ -135,9 +38,7 @@ impl Driver {
         wish: Wish,
         out: &mut Vec<(Audience, DriveMessage)>,
     ) {
-        while self.issued.get(1).is_some_and(|&(from, _)| from <= now + INSTANT) {
-            self.issued.pop_front();
-        }
+        self.pipeline.forget_before(now);
         (self.phase, self.wish, self.hindrance) = (Phase::Gathering, wish, None);
         let knows_itself = self.is_set_up && is_sane(&self.body, own) && now.is_finite() && now >= self.tick;
         let sees_clearly = sensed.iter().all(|other| is_sane(&other.body, &other.state));
@@ -155,7 +56,7 @@ impl Driver {
     }
 
     /// Takes a message, at any time. One that is late, repeated or not finite does no harm.
-    pub fn receive(&mut self, now: f64, from: RobotId, message: &DriveMessage) {
+    pub(crate) fn receive(&mut self, now: f64, from: RobotId, message: &DriveMessage) {
         match &message.0 {
             Content::Beacon(beacon) => self.others.hear(now, from, beacon),
             Content::Offer(offer) if self.phase != Phase::Gathering => self.negotiator.hear(from, offer),
@@ -167,7 +68,7 @@ impl Driver {
     }
 
     /// Goes on with the tick. Returns its command, once.
-    pub fn advance(&mut self, now: f64, out: &mut Vec<(Audience, DriveMessage)>) -> Option<Command> {
+    pub(crate) fn advance(&mut self, now: f64, out: &mut Vec<(Audience, DriveMessage)>) -> Option<Command> {
         let is_due = self.next_wake().is_some_and(|wake| now + INSTANT >= wake);
         let is_late = now + INSTANT >= self.tick + self.settings.deadline;
         let mut is_first = false;
@@ -204,7 +105,7 @@ impl Driver {
     }
 
     /// When to call [`advance`](Self::advance) if no message comes first. `None` once the command is out.
-    pub fn next_wake(&self) -> Option<f64> {
+    pub(crate) fn next_wake(&self) -> Option<f64> {
         let deadline = self.tick + self.settings.deadline;
         match self.phase {
             Phase::Done => None,
@@ -215,78 +116,16 @@ impl Driver {
     }
 
     /// Under [`Method::Central`], the robot's part of the problem while it waits for the host's answer.
-    pub fn referred(&self) -> Option<&Problem> {
+    pub(crate) fn referred(&self) -> Option<&Problem> {
         (self.phase == Phase::Referred).then_some(&self.problem)
     }
 
     /// Ends a [`referred`](Self::referred) tick with the host's `input`, which the guard checks like any other.
     /// `violation` is this robot's share of the rows' shortfall.
-    pub fn impose(&mut self, now: f64, input: Vec2, violation: f64) -> Option<Command> {
+    pub(crate) fn impose(&mut self, now: f64, input: Vec2, violation: f64) -> Option<Command> {
         let mut outcome = Outcome::default();
         (outcome.input, outcome.violation) = (input, violation);
         (self.phase == Phase::Referred).then(|| self.conclude(now, outcome))
-    }
-
-    /// The state in which a robot measured as `own` will be when the command of a tick begun `now` starts to act.
-    pub fn predict(&self, now: f64, own: &State) -> State {
-        // Until its first command acts, a disc stands and a car rolls on.
-        let rolling = Command { velocity: Vec2::new(own.velocity.norm(), 0.0), yaw_rate: own.yaw_rate };
-        let mut acting = if matches!(self.body.model, Model::Car { .. }) { rolling } else { Command::default() };
-        let (mut state, mut time) = (*own, now);
-        for &(from, command) in self.issued.iter().chain([&(now + self.settings.latency, acting)]) {
-            while time + INSTANT < from.min(now + self.settings.latency) {
-                let seconds = (from - time).min(TICK);
-                (state, time) = (advance(&self.body, &state, &acting, seconds), time + seconds);
-            }
-            acting = command;
-        }
-        state
-    }
-
-    /// Replaces the obstacles that the map does not show, such as a laser's points, in the map's frame.
-    pub fn set_obstacles(&mut self, points: &[Vec2]) {
-        self.obstacles.clear();
-        self.obstacles.extend(points.iter().filter(|point| point.sum().is_finite()));
-    }
-
-    /// The settings in force.
-    pub fn settings(&self) -> &Settings {
-        &self.settings
-    }
-
-    /// Changes the settings, or says why not. `boot` stays as it was.
-    pub fn set_settings(&mut self, settings: Settings) -> Result<(), String> {
-        let settings = Settings { boot: self.settings.boot, ..settings };
-        settings.check()?;
-        self.others.set_settings(settings)?;
-        (self.settings, self.is_set_up) = (settings, true);
-        Ok(())
-    }
-
-    /// Takes an operator's word that this robot is gone from the floor. It counts again as soon as it is heard.
-    pub fn release(&mut self, id: RobotId) {
-        self.others.release(id);
-    }
-
-    /// Takes it as certain that this robot had begun its last tick by `now`, as when it says goodbye. It stands wherever
-    /// it may have got to, until it is heard again.
-    pub fn park(&mut self, now: f64, id: RobotId) {
-        self.others.park(now, id);
-    }
-
-    /// Replaces the map, from the next tick on.
-    pub fn set_map(&mut self, map: Option<Arc<Map>>) {
-        self.pilot.set_map(map);
-    }
-
-    /// The robots that it knows of by radio, each with the most seconds that its state was old at the last tick.
-    pub fn others(&self) -> impl Iterator<Item = (Sighting, f64)> {
-        self.others.known(self.tick)
-    }
-
-    /// The last finished tick.
-    pub fn last_tick(&self) -> &TickReport {
-        &self.report
     }
 
     /// Builds the tick's problem from the news that has come.
@@ -307,7 +146,7 @@ impl Driver {
         }
         self.negotiator.begin(self.problem.cost);
         for row in &self.problem.rows {
-            match row.neighbour.filter(|_| row.shared) {
+            match row.partner() {
                 Some(neighbour) => self.negotiator.pair_row(neighbour, row.own, row.theirs, row.bound),
                 None => self.negotiator.own_row(row.own, row.bound),
             };
@@ -343,10 +182,7 @@ impl Driver {
             if objection.is_some() { self.pilot.fallback(scene, Some(&chosen)) } else { chosen }
         };
         self.phase = Phase::Done;
-        if self.issued.back().is_some_and(|&(from, _)| from >= self.tick + self.settings.latency) {
-            self.issued.pop_back();
-        }
-        self.issued.push_back((self.tick + self.settings.latency, command));
+        self.pipeline.issue(self.tick + self.settings.latency, command);
         let mut problem = std::mem::take(&mut self.report.problem);
         std::mem::swap(&mut problem, &mut self.problem);
         self.report = TickReport {
@@ -355,11 +191,6 @@ impl Driver {
             command,
             hindrance: objection.or(self.hindrance).or_else(|| problem.obstruction()),
             guard_braked: objection.is_some(),
-            neighbours: problem
-                .rows
-                .chunk_by(|a, b| a.neighbour == b.neighbour)
-                .filter(|rows| rows[0].neighbour.is_some())
-                .count(),
             rounds: outcome.rounds,
             consensus_error: outcome.consensus_error,
             violation: outcome.violation,

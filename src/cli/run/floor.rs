@@ -1,0 +1,60 @@
+//! `flockstep run`, for a mission on a floor.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::Options;
+use super::terminal::{progress_bar, verdict};
+use crate::cli::{Failure, out, plan};
+use crate::mission::Mission;
+use crate::report::floor::{frame, listen};
+use crate::report::scene::Backdrop;
+use crate::report::{Recorder, Summary, Tally, Timings};
+use crate::sim::Simulator;
+
+pub(super) fn simulate(mission: &Arc<Mission>, name: &str, path: &Path, options: &Options) -> Result<(), Failure> {
+    let folder = out::open(path)?;
+    let started = Instant::now();
+    let settings = options.settings();
+    let mut simulator = Simulator::new(Arc::clone(mission), &settings);
+    let mut tally = Tally::new(mission);
+    if let Some(plan) = options.improve.around(&mut simulator, mission, |simulator| plan::agree(simulator, name))? {
+        out::progress(plan::describe(&plan));
+        plan.write(mission, &folder).map_err(out::failure(path))?;
+        tally.plans.push(plan);
+    }
+    let plan_and_commit = started.elapsed().as_secs_f64();
+    let mut recorder = Recorder::new(folder, options.record_qp, settings.negotiation.beta, Backdrop::of(mission, name))
+        .map_err(out::failure(path))?;
+    drive(mission, &mut simulator, &mut tally, &mut recorder).map_err(out::failure(path))?;
+
+    let summary = Summary {
+        messages: simulator.messages(),
+        timings: Timings { plan_and_commit, drive: started.elapsed().as_secs_f64() - plan_and_commit },
+        ..tally.summary()
+    };
+    out::publish(path, || recorder.finish(&summary))?;
+    verdict(&summary, path)
+}
+
+fn drive(
+    mission: &Mission,
+    simulator: &mut Simulator,
+    tally: &mut Tally,
+    recorder: &mut Recorder,
+) -> std::io::Result<()> {
+    let bar = progress_bar(mission.horizon);
+    while simulator.step() {
+        let time = simulator.time();
+        tally.watch(time, simulator.states());
+        recorder.record(&frame(mission, simulator))?;
+        for entry in listen(simulator, tally) {
+            bar.suspend(|| out::progress(format!("{:7.1} s  {} {}", entry.time, entry.robot, entry.text)));
+        }
+        recorder.follow(mission, tally)?;
+        bar.set_position(time as u64);
+    }
+    bar.finish_and_clear();
+    Ok(())
+}

@@ -1,0 +1,160 @@
+//! One robot's safety filter: what it keeps from tick to tick, and what its host can tell it.
+
+mod pipeline;
+mod tick;
+
+use std::sync::Arc;
+
+use pipeline::Pipeline;
+
+use super::disc::DiscPilot;
+use super::others::{Others, Survey};
+use super::pilot::{Neighbour, Pilot};
+use super::{BadSettings, Hindrance, Problem, RobotId, Roster, Settings, Sighting, TickReport, Wish};
+use crate::safety::negotiation::{self, Negotiator, Offer};
+use crate::world::{Body, Map, State, Vec2};
+
+/// Seconds within which two times count as the same.
+const INSTANT: f64 = 1e-6;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Phase {
+    /// The tick's command is out.
+    Done,
+    /// Waiting for the neighbours' beacons.
+    Gathering,
+    /// Running rounds; the next is due at this time, whoever has answered.
+    Negotiating(f64),
+    /// Waiting for the host to solve the fleet's problem.
+    Referred,
+}
+
+/// One robot's safety filter, with no I/O.
+///
+/// Every [`TICK`](crate::world::TICK), call [`begin_tick`](Self::begin_tick). Then call [`advance`](Self::advance) at once, after each batch
+/// of messages and at [`next_wake`](Self::next_wake), until it gives the command. Times are on the host's own clock,
+/// which must not run backwards.
+#[derive(Debug)]
+pub(crate) struct Driver {
+    id: RobotId,
+    body: Body,
+    settings: Settings,
+    /// Whether the settings make sense. If not, it never moves.
+    is_set_up: bool,
+    pilot: Box<dyn Pilot>,
+    others: Others,
+    negotiator: Negotiator,
+    /// The settings that the negotiator was made with.
+    negotiation: negotiation::Settings,
+    phase: Phase,
+    tick: f64,
+    own: State,
+    wish: Wish,
+    /// What the tick's beacon said.
+    yields: bool,
+    hindrance: Option<Hindrance>,
+    neighbours: Vec<Neighbour>,
+    survey: Survey,
+    obstacles: Vec<Vec2>,
+    problem: Problem,
+    early_offers: Vec<(RobotId, Offer)>,
+    pipeline: Pipeline,
+    report: TickReport,
+}
+
+impl Driver {
+    /// A driver for the disc robot `id`. Without a `roster`, robots may come and go.
+    pub(crate) fn new(
+        id: RobotId,
+        body: Body,
+        map: Option<Arc<Map>>,
+        roster: Option<Arc<Roster>>,
+        settings: Settings,
+    ) -> Self {
+        Self::with_pilot(id, body, Box::new(DiscPilot::new(body, map)), roster, settings)
+    }
+
+    /// A driver for any motion model.
+    pub(crate) fn with_pilot(
+        id: RobotId,
+        body: Body,
+        pilot: Box<dyn Pilot>,
+        roster: Option<Arc<Roster>>,
+        settings: Settings,
+    ) -> Self {
+        Self {
+            id,
+            body,
+            settings,
+            is_set_up: settings.check().is_ok(),
+            others: Others::new(id, body, roster, pilot.range(), settings),
+            pilot,
+            negotiator: Negotiator::new(settings.negotiation),
+            negotiation: settings.negotiation,
+            phase: Phase::Done,
+            tick: f64::NEG_INFINITY,
+            own: State::default(),
+            wish: Wish::Stop,
+            yields: false,
+            hindrance: None,
+            neighbours: Vec::new(),
+            survey: Survey::default(),
+            obstacles: Vec::new(),
+            problem: Problem::default(),
+            early_offers: Vec::new(),
+            pipeline: Pipeline::default(),
+            report: TickReport::default(),
+        }
+    }
+
+    /// The state in which a robot measured as `own` will be when the command of a tick begun `now` starts to act.
+    pub(crate) fn predict(&self, now: f64, own: &State) -> State {
+        self.pipeline.predict(&self.body, own, now, self.settings.latency)
+    }
+
+    /// Replaces the obstacles that the map does not show, such as a laser's points, in the map's frame.
+    pub(crate) fn set_obstacles(&mut self, points: &[Vec2]) {
+        self.obstacles.clear();
+        self.obstacles.extend(points.iter().filter(|point| point.sum().is_finite()));
+    }
+
+    /// The settings in force.
+    pub(crate) fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// Changes the settings, or says why not. `boot` stays as it was.
+    pub(crate) fn set_settings(&mut self, settings: Settings) -> Result<(), BadSettings> {
+        let settings = Settings { boot: self.settings.boot, ..settings };
+        settings.check()?;
+        self.others.set_settings(settings)?;
+        (self.settings, self.is_set_up) = (settings, true);
+        Ok(())
+    }
+
+    /// Takes an operator's word that this robot is gone from the floor. It counts again as soon as it is heard.
+    pub(crate) fn release(&mut self, id: RobotId) {
+        self.others.release(id);
+    }
+
+    /// Takes it as certain that this robot had begun its last tick by `now`, as when it says goodbye. It stands wherever
+    /// it may have got to, until it is heard again.
+    pub(crate) fn park(&mut self, now: f64, id: RobotId) {
+        self.others.park(now, id);
+    }
+
+    /// Replaces the map, from the next tick on.
+    pub(crate) fn set_map(&mut self, map: Option<Arc<Map>>) {
+        self.pilot.set_map(map);
+    }
+
+    /// The robots that it knows of by radio, each with the most seconds that its state was old at the last tick.
+    pub(crate) fn others(&self) -> impl Iterator<Item = (Sighting, f64)> {
+        self.others.known(self.tick)
+    }
+
+    /// The last finished tick.
+    pub(crate) fn last_tick(&self) -> &TickReport {
+        &self.report
+    }
+}

@@ -1,0 +1,40 @@
+//! The commands that are on their way to the base.
+
+use std::collections::VecDeque;
+
+use super::INSTANT;
+use crate::world::{Body, Command, Model, State, TICK, Vec2, advance};
+
+/// The commands that may still act, each with the time from which it does.
+#[derive(Debug, Default)]
+pub(super) struct Pipeline(VecDeque<(f64, Command)>);
+
+impl Pipeline {
+    /// Drops the commands that a later one has replaced by `now`.
+    pub(super) fn forget_before(&mut self, now: f64) {
+        while self.0.get(1).is_some_and(|&(from, _)| from <= now + INSTANT) {
+            self.0.pop_front();
+        }
+    }
+
+    pub(super) fn issue(&mut self, from: f64, command: Command) {
+        self.0.pop_back_if(|last| last.0 >= from);
+        self.0.push_back((from, command));
+    }
+
+    /// The state in which a robot measured as `own` will be `latency` seconds after `now`.
+    pub(super) fn predict(&self, body: &Body, own: &State, now: f64, latency: f64) -> State {
+        // Until its first command acts, a disc stands and a car rolls on.
+        let rolling = Command { velocity: Vec2::new(own.velocity.norm(), 0.0), yaw_rate: own.yaw_rate };
+        let mut acting = if matches!(body.model, Model::Car { .. }) { rolling } else { Command::default() };
+        let (mut state, mut time) = (*own, now);
+        for &(from, command) in self.0.iter().chain([&(now + latency, acting)]) {
+            while time + INSTANT < from.min(now + latency) {
+                let seconds = (from - time).min(TICK);
+                (state, time) = (advance(body, &state, &acting, seconds), time + seconds);
+            }
+            acting = command;
+        }
+        state
+    }
+}

@@ -1,0 +1,121 @@
+//! The roll: which robots are peers, whose news is kept in full, and which are only among the distant.
+
+use super::distant::{Distant, longest_stop};
+use super::peer::{NEVER, Peer};
+use super::{NEAR, Others, SMALL_FLEET};
+use crate::robot::drive::RobotId;
+use crate::world::{Body, Model, Pose, State, TICK, Vec2};
+
+/// Seconds for which a robot that is not needed is remembered.
+const MEMORY: f64 = 1.0;
+
+impl Others {
+    /// Seconds until a robot that was at `position` at `time` could matter.
+    pub(super) fn leisure(&self, body: &Body, position: Vec2, time: f64) -> f64 {
+        ((position - self.position).norm() - self.stride(body, self.tick - time + 2.0 * TICK))
+            / (body.max_speed + self.body.max_speed)
+    }
+
+    pub(super) fn call_roll(&mut self) {
+        let Some(roster) = self.roster.clone().filter(|_| self.calls_roll) else { return };
+        let fleet = roster.members.len();
+        if fleet > SMALL_FLEET && self.settings.clock_skew < MEMORY {
+            self.distant = Some(Distant::new(fleet, self.tick, self.settings.starts_together));
+        }
+        let committee = self.committee(self.id);
+        let listed: Vec<RobotId> =
+            if self.distant.is_some() { committee.members().collect() } else { (0..fleet as RobotId).collect() };
+        for id in listed {
+            if id == self.id || self.released.contains(&id) {
+                continue;
+            }
+            let (body, start) = roster.members[id as usize];
+            let since = if self.settings.starts_together { self.tick } else { NEVER };
+            let mut peer = Peer::unheard(id, body, State::at_rest(start), since, &self.settings);
+            if self.settings.starts_together && self.lease.is_some() {
+                peer.news.lease = 0.0;
+            }
+            self.insert(peer);
+        }
+    }
+
+    /// Adds a peer unless it is there, and returns its place.
+    pub(super) fn insert(&mut self, mut peer: Peer) -> usize {
+        self.ids.binary_search(&peer.id).unwrap_or_else(|place| {
+            peer.seat = self.committee(self.id).seat(peer.id).filter(|_| self.calls_roll).map(|seat| seat as u8);
+            self.ids.insert(place, peer.id);
+            self.peers.insert(place, peer);
+            place
+        })
+    }
+
+    /// Drops the peers that no longer matter. If the roll is called, they go among the distant.
+    pub(super) fn forget(&mut self) {
+        if self.calls_roll && self.distant.is_none() {
+            return;
+        }
+        for place in (0..self.peers.len()).rev() {
+            let peer = &self.peers[place];
+            if peer.seat.is_some() || self.tick - peer.consulted < MEMORY {
+                continue;
+            }
+            if self.calls_roll {
+                let (freedom, body) = (self.assess(peer, self.tick).0, peer.news.body);
+                let time = self.tick - freedom.driving - freedom.spread / body.max_speed;
+                let (position, leisure) =
+                    (peer.news.state.position, self.leisure(&body, peer.news.state.position, time));
+                let (Some(distant), Some(roster), true) = (&mut self.distant, &self.roster, leisure > NEAR + TICK)
+                else {
+                    continue;
+                };
+                distant.remember(roster, peer.id, position, time);
+                distant.put_off(peer.id, 0.0);
+            } else if self.tick - peer.latest < MEMORY || !self.is_out_of_sight(peer, self.tick) {
+                continue;
+            }
+            self.ids.remove(place);
+            self.peers.remove(place);
+        }
+    }
+
+    /// Looks at the distant robots that are due, and makes peers of those that could soon matter.
+    pub(super) fn review_distant(&mut self) {
+        let (Some(mut distant), Some(roster)) = (self.distant.take(), &self.roster) else { return };
+        distant.take_due(self.tick, &mut self.due);
+        let mut arrivals = Vec::new();
+        for &id in &self.due {
+            if id == self.id || self.ids.binary_search(&id).is_ok() || self.released.contains(&id) {
+                continue;
+            }
+            let (position, time) = distant.recall(roster, id);
+            let leisure = self.leisure(&roster.members[id as usize].0, position, time);
+            distant.put_off(id, leisure);
+            if leisure < 2.0 * TICK {
+                arrivals.push(id);
+            }
+        }
+        self.distant = Some(distant);
+        if self.tick == self.first_tick && self.settings.starts_together {
+            // They know where it starts.
+            self.due = Vec::new();
+        }
+        for id in arrivals {
+            self.bring_near(id);
+        }
+    }
+
+    /// Makes a peer of a distant robot, and returns its place.
+    fn bring_near(&mut self, id: RobotId) -> Option<usize> {
+        let roster = self.roster.as_ref()?;
+        let (position, time) = self.distant.as_ref()?.recall(roster, id);
+        let body = roster.members[id as usize].0;
+        let mut peer = Peer::unheard(id, body, State::at_rest(Pose { position, yaw: 0.0 }), time, &self.settings);
+        // It may have been at top speed, and facing any way, where the news has it at rest.
+        peer.vagueness = body.max_speed * (self.tick - time).min(1e6)
+            + longest_stop(&body, self.settings.brake_delay)
+            + 0.5 * body.max_speed * body.max_speed / body.max_accel;
+        (peer.earliest, peer.latest) = (self.tick, self.tick);
+        peer.news.body.model = Model::Omni;
+        Some(self.insert(peer))
+    }
+}

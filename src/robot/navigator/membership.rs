@@ -1,0 +1,91 @@
+//! Who takes part in which session, and how the robots come to agree on that.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+/// A robot's view of the fleet, which goes with each of its packets.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Roll {
+    /// Tells a restarted robot from its former self.
+    incarnation: u32,
+    /// Counts the fleet's sessions. A higher one ends a lower one.
+    pub(super) generation: u32,
+    /// The robots that the fleet goes on without.
+    released: BTreeSet<usize>,
+}
+
+/// How another robot's roll stands to this one's.
+pub(super) enum Standing {
+    /// It is in the same session, with the same members.
+    Same,
+    /// It has yet to hear of this session.
+    Behind,
+    /// The members have changed, so the fleet needs a new session.
+    Changed,
+}
+
+pub(super) struct Membership {
+    me: usize,
+    robots: usize,
+    pub(super) roll: Roll,
+    /// Every incarnation heard of, with its robot.
+    acquaintances: BTreeSet<(usize, u32)>,
+}
+
+impl Membership {
+    pub(super) fn new(me: usize, robots: usize, incarnation: u32) -> Self {
+        Self {
+            me,
+            robots,
+            roll: Roll { incarnation, generation: 0, released: BTreeSet::new() },
+            acquaintances: BTreeSet::new(),
+        }
+    }
+
+    /// In rising order, this robot among them.
+    pub(super) fn members(&self) -> Vec<usize> {
+        (0..self.robots).filter(|robot| *robot == self.me || !self.roll.released.contains(robot)).collect()
+    }
+
+    /// Goes on without `robot`. False if that changes nothing.
+    pub(super) fn release(&mut self, robot: usize) -> bool {
+        robot != self.me && robot < self.robots && self.roll.released.insert(robot)
+    }
+
+    pub(super) fn begin_generation(&mut self) {
+        self.roll.generation = self.roll.generation.saturating_add(1);
+    }
+
+    /// Whether another robot of this fleet could have sent `theirs`.
+    pub(super) fn admits(&self, sender: usize, theirs: &Roll) -> bool {
+        sender != self.me && sender < self.robots && theirs.released.last().is_none_or(|&robot| robot < self.robots)
+    }
+
+    /// Takes up `theirs` if it is of a later session, and says so.
+    pub(super) fn catch_up(&mut self, theirs: &Roll) -> bool {
+        let is_later = theirs.generation > self.roll.generation;
+        if is_later {
+            self.roll = Roll { incarnation: self.roll.incarnation, ..theirs.clone() };
+        }
+        is_later
+    }
+
+    /// Takes what `sender` knows of the members.
+    pub(super) fn hear(&mut self, sender: usize, theirs: &Roll) -> Standing {
+        let was_known = self.acquaintances.range((sender, 0)..=(sender, u32::MAX)).next().is_some();
+        let has_restarted = self.acquaintances.insert((sender, theirs.incarnation)) && was_known;
+        // A robot that was given up for dead, and is not, takes part again.
+        let is_back = self.roll.released.remove(&sender) | self.roll.released.remove(&self.me);
+        if has_restarted || is_back {
+            Standing::Changed
+        } else if theirs.generation != self.roll.generation {
+            Standing::Behind
+        } else if theirs.released == self.roll.released {
+            Standing::Same
+        } else {
+            self.roll.released.extend(theirs.released.iter().filter(|&&robot| robot != self.me));
+            Standing::Changed
+        }
+    }
+}

@@ -1,0 +1,38 @@
+//! What robots act on in a mission, as bytes. Nodes compare digests of these, so they are part of the protocol.
+
+use crate::mission::{CarSpec, Meeting, Mission, PlanningOptions, RobotSpec, Rule};
+use crate::world::Lane;
+
+/// All but the map, which has a digest of its own, and what only the simulator reads.
+///
+/// Each part is taken apart in full, so that a new field does not compile until it has been thought of.
+pub(super) fn essence(mission: &Mission) -> Vec<u8> {
+    let Mission { horizon, planning, robots, meetings, timing, road, map: _, simulation: _, warnings: _ } = mission;
+    let planning = planning.map(|PlanningOptions { cell, step, slack, smooth }| (cell, step, slack, smooth));
+    let rules: Vec<_> = timing
+        .iter()
+        .map(|Rule { first, then, min, max }| (first.index(robots.len()), then.index(robots.len()), min, max))
+        .collect();
+    let robots: Vec<_> = robots
+        .iter()
+        .map(|RobotSpec { name, body, start, goal, depart_after, arrive_by }| {
+            (name, body, start, goal, depart_after, arrive_by)
+        })
+        .collect();
+    let meetings: Vec<_> = meetings
+        .iter()
+        .map(|Meeting { name, robots, within, from, until, duration, line_of_sight }| {
+            (name, robots, within, from, until, duration, line_of_sight)
+        })
+        .collect();
+    let lanes: Vec<_> = mission
+        .lanes()
+        .iter()
+        .map(|Lane { name, width, centre, merges_into, hidden_until }| (name, width, centre, merges_into, hidden_until))
+        .collect();
+    let cars = road.iter().flat_map(|roadway| &roadway.cars);
+    let cars: Vec<_> =
+        cars.map(|CarSpec { lane, start_speed, speed, cooperative }| (lane, start_speed, speed, cooperative)).collect();
+    // Writing to memory fails only for a sequence of unknown length.
+    postcard::to_stdvec(&(horizon, planning, robots, meetings, rules, lanes, cars)).unwrap_or_default()
+}

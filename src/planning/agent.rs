@@ -33,7 +33,7 @@ pub struct Planner {
     /// The number of the turn that is due.
     turn: u32,
     early: BTreeMap<u32, (usize, Message)>,
-    history: Vec<Turn>,
+    history: Vec<Arc<Turn>>,
     started: bool,
     finished: bool,
 }
@@ -102,7 +102,7 @@ impl Planner {
                 }
                 let before = self.board.clone();
                 self.board.advance(&context);
-                let record = Turn::record(&context, &before, &self.board, self.history.len());
+                let record = Turn::record(&context, &before, &self.board, self.history.len()).map(Arc::new);
                 self.history.extend(record.clone());
                 send.push((None, Message::between(self.turn, &before, &self.board, record)));
             } else {
@@ -138,7 +138,8 @@ impl Planner {
         };
         let meetings = self.board.draft.as_ref().map(|draft| draft.timetable.meetings.clone()).unwrap_or_default();
         let paths = self.board.paths.iter().map(|path| path.to_vec()).collect();
-        let plan = Plan { paths, meetings, lower_bound, history: std::mem::take(&mut self.history) };
+        let history = std::mem::take(&mut self.history).into_iter().map(Arc::unwrap_or_clone).collect();
+        let plan = Plan { paths, meetings, lower_bound, history };
         let fits = super::validate::is_well_formed(&self.problem, &plan);
         Some(if fits { Ok(plan) } else { Err(self.misfit(self.board.ledger.mover)) })
     }

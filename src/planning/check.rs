@@ -1,7 +1,8 @@
 //! Refuses a problem that makes no sense, or that is impossible on the face of it.
 
-use super::{Culprit, Event, NoPlan, Problem};
+use super::{Culprit, Event, NoPlan, Problem, Robot};
 use crate::world::Vec2;
+use crate::world::geometry::overlap;
 
 /// A robot that stands where it is measured to stand may seem to overlap by this share of its radius.
 const GRAZE: f64 = 0.1;
@@ -78,33 +79,8 @@ pub(super) fn makes_sense(problem: &Problem, me: usize) -> Result<(), NoPlan> {
 }
 
 fn has_room(problem: &Problem) -> Result<(), NoPlan> {
-    for (index, robot) in problem.robots.iter().enumerate() {
-        let (name, radius) = (&robot.name, robot.body.radius);
-        let ends = [
-            ("start", robot.start.position, 1.0 - GRAZE, Culprit::Start(index)),
-            ("goal", robot.goal, 1.0 - 1e-9, Culprit::Goal(index)),
-        ];
-        for (nth, (end, place, share, culprit)) in ends.into_iter().enumerate() {
-            let room = problem.map.as_ref().map_or(f64::INFINITY, |map| map.clearance(place));
-            if room < radius * share {
-                return Err(NoPlan::impossible(
-                    culprit,
-                    format!("{name}'s {end} is {room:.2} m from a wall, and its radius is {radius} m"),
-                ));
-            }
-            for other in &problem.robots[..index] {
-                let (apart, needed) =
-                    (([other.start.position, other.goal][nth] - place).norm(), radius + other.body.radius);
-                if apart < needed * share {
-                    let reason = format!(
-                        "the {end}s of {} and {name} are {apart:.2} m apart, and their bodies need {needed:.2} m",
-                        other.name
-                    );
-                    return Err(NoPlan::impossible(culprit, reason));
-                }
-            }
-        }
-    }
+    has_room_at(problem, "start", |robot| robot.start.position, 1.0 - GRAZE, Culprit::Start)?;
+    has_room_at(problem, "goal", |robot| robot.goal, 1.0 - 1e-9, Culprit::Goal)?;
     for (index, meeting) in problem.meetings.iter().enumerate() {
         let mut radii: Vec<f64> = meeting.robots.iter().map(|&robot| problem.robots[robot].body.radius).collect();
         radii.sort_by(|a, b| b.total_cmp(a));
@@ -120,4 +96,29 @@ fn has_room(problem: &Problem) -> Result<(), NoPlan> {
         }
     }
     Ok(())
+}
+
+/// Whether this `share` of every robot's radius is free at one end of its errand.
+fn has_room_at(
+    problem: &Problem,
+    end: &str,
+    place: fn(&Robot) -> Vec2,
+    share: f64,
+    culprit: fn(usize) -> Culprit,
+) -> Result<(), NoPlan> {
+    for (index, robot) in problem.robots.iter().enumerate() {
+        let (name, radius) = (&robot.name, robot.body.radius);
+        let room = problem.map.as_ref().map_or(f64::INFINITY, |map| map.clearance(place(robot)));
+        if room < radius * share {
+            let reason = format!("{name}'s {end} is {room:.2} m from a wall, and its radius is {radius} m");
+            return Err(NoPlan::impossible(culprit(index), reason));
+        }
+    }
+    let discs: Vec<_> = problem.robots.iter().map(|robot| (place(robot), robot.body.radius * share)).collect();
+    let Some((earlier, later)) = overlap(&discs) else { return Ok(()) };
+    let (a, b) = (&problem.robots[earlier], &problem.robots[later]);
+    let (apart, needed) = ((place(a) - place(b)).norm(), a.body.radius + b.body.radius);
+    let reason =
+        format!("the {end}s of {} and {} are {apart:.2} m apart, and their bodies need {needed:.2} m", a.name, b.name);
+    Err(NoPlan::impossible(culprit(later), reason))
 }

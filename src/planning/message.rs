@@ -29,11 +29,11 @@ struct Changes {
     tracks: Vec<(usize, Track)>,
     squeezed: BTreeMap<[usize; 2], u8>,
     paths: Vec<(usize, Arc<[Waypoint]>)>,
-    record: Option<Turn>,
+    record: Option<Arc<Turn>>,
 }
 
 impl Message {
-    pub(super) fn between(turn: u32, before: &Board, after: &Board, record: Option<Turn>) -> Self {
+    pub(super) fn between(turn: u32, before: &Board, after: &Board, record: Option<Arc<Turn>>) -> Self {
         let paths =
             after.paths.iter().cloned().enumerate().filter(|(robot, path)| *path != before.paths[*robot]).collect();
         let mut changes = Changes {
@@ -75,7 +75,7 @@ impl Message {
             && culprit.is_none_or(|culprit| culprit.is_in(problem))
     }
 
-    pub(super) fn apply(&self, board: &mut Board) -> Option<Turn> {
+    pub(super) fn apply(&self, board: &mut Board) -> Option<Arc<Turn>> {
         let changes = &*self.0;
         board.ledger = changes.ledger.clone();
         if changes.ledger.stage == Stage::Open {

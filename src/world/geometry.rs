@@ -68,6 +68,21 @@ pub(crate) fn segment_distance(a: Vec2, b: Vec2, c: Vec2, d: Vec2) -> f64 {
     shortest_way([a, b], [c, d]).norm()
 }
 
+/// Two discs that touch, by a sweep along the axis on which the discs are spread wider.
+pub(crate) fn overlap(discs: &[(Vec2, f64)]) -> Option<(usize, usize)> {
+    let mean = discs.iter().map(|disc| disc.0).sum::<Vec2>() / discs.len() as f64;
+    let axis = discs.iter().map(|disc| (disc.0 - mean).abs()).sum::<Vec2>().imax();
+    let low = |index: usize| discs[index].0[axis] - discs[index].1;
+    let mut order: Vec<usize> = (0..discs.len()).collect();
+    order.sort_by(|&a, &b| low(a).total_cmp(&low(b)));
+    order.iter().enumerate().find_map(|(rank, &a)| {
+        let (centre, radius) = discs[a];
+        let mut near = order[rank + 1..].iter().take_while(|&&b| low(b) <= centre[axis] + radius);
+        near.find(|&&b| (discs[b].0 - centre).norm_squared() <= (radius + discs[b].1).powi(2))
+            .map(|&b| (a.min(b), a.max(b)))
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -2,6 +2,7 @@
 
 use crate::mission::read::Places;
 use crate::mission::{Error, Mission, RobotSpec};
+use crate::world::geometry::overlap;
 use crate::world::{Cell, Map, Vec2};
 
 pub(super) fn check(mission: &Mission, places: &Places) -> Result<(), Error> {
@@ -54,19 +55,4 @@ fn no_room(map: &Map, centre: Vec2, radius: f64) -> Option<String> {
                 .then(|| format!("is {clearance:.3} m from a wall, and the robot's radius is {radius} m; move it away"))
         }
     }
-}
-
-/// Two discs that touch, by a sweep along the axis on which the discs are spread wider.
-fn overlap(discs: &[(Vec2, f64)]) -> Option<(usize, usize)> {
-    let mean = discs.iter().map(|disc| disc.0).sum::<Vec2>() / discs.len() as f64;
-    let axis = discs.iter().map(|disc| (disc.0 - mean).abs()).sum::<Vec2>().imax();
-    let low = |index: usize| discs[index].0[axis] - discs[index].1;
-    let mut order: Vec<usize> = (0..discs.len()).collect();
-    order.sort_by(|&a, &b| low(a).total_cmp(&low(b)));
-    order.iter().enumerate().find_map(|(rank, &a)| {
-        let (centre, radius) = discs[a];
-        let mut near = order[rank + 1..].iter().take_while(|&&b| low(b) <= centre[axis] + radius);
-        near.find(|&&b| (discs[b].0 - centre).norm_squared() <= (radius + discs[b].1).powi(2))
-            .map(|&b| (a.min(b), a.max(b)))
-    })
 }

@@ -14,7 +14,7 @@ use crate::timing::{Commitment, Network, Window};
 pub(crate) struct Agreement {
     members: Vec<usize>,
     meetings: Vec<usize>,
-    plan: Plan,
+
     timetable: Arc<Timetable>,
     commitment: Commitment,
     given_up: Vec<String>,
@@ -29,20 +29,15 @@ impl Agreement {
         remainder: &Remainder,
         members: &[usize],
         me: usize,
-        plan: &Plan,
+
         timetable: &Arc<Timetable>,
         mut commitment: Commitment,
     ) -> Self {
         timetable.widen(&mut commitment.windows);
-        let mut plan = plan.clone();
-        let waypoints = plan.paths.iter_mut().flatten().map(|waypoint| &mut waypoint.time);
-        for time in waypoints.chain(plan.meetings.iter_mut().flatten()) {
-            *time += remainder.origin.unwrap_or(0.0);
-        }
+
         Self {
             members: members.to_vec(),
             meetings: remainder.meetings.iter().map(|entry| entry.0).collect(),
-            plan,
             timetable: Arc::clone(timetable),
             itinerary: timetable.itinerary(me, &commitment.windows),
             commitment,
@@ -74,17 +69,17 @@ impl Agreement {
 
     /// For its length, bound and history; its robots and meetings are only those that are left.
     pub(crate) fn plan(&self) -> &Plan {
-        &self.plan
+        &self.timetable.plan
     }
 
     /// `None` for a robot that was released.
     pub(crate) fn path(&self, robot: usize) -> Option<&[Waypoint]> {
-        Some(&self.plan.paths[self.members.binary_search(&robot).ok()?])
+        Some(&self.plan().paths[self.members.binary_search(&robot).ok()?])
     }
 
     /// The planned start and end; `None` for a meeting that is over or given up.
     pub(crate) fn meeting(&self, meeting: usize) -> Option<[f64; 2]> {
-        Some(self.plan.meetings[self.meetings.binary_search(&meeting).ok()?])
+        Some(self.plan().meetings[self.meetings.binary_search(&meeting).ok()?])
     }
 
     pub(crate) fn network(&self) -> &Network {

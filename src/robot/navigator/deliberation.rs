@@ -30,8 +30,9 @@ pub(super) enum Note {
 /// What the robots of one process may share, because each would compute the same.
 #[derive(Default)]
 pub(crate) struct Workings {
-    problems: Memo<Remainder, Problem>,
-    timetables: Memo<(Remainder, Plan), Timetable>,
+    remainders: Memo<Vec<(usize, Arc<Stand>)>, Remainder>,
+    problems: Memo<Arc<Remainder>, Problem>,
+    timetables: Memo<(Arc<Remainder>, Plan), Timetable>,
 }
 
 #[derive(Default)]
@@ -45,7 +46,7 @@ enum Stage {
     Starting,
     Planning(Box<Planner>),
     Improving { improver: Box<Improver>, is_busy: bool },
-    Committing { agent: Box<timing::Agent>, plan: Plan, timetable: Arc<Timetable> },
+    Committing { agent: Box<timing::Agent>, timetable: Arc<Timetable> },
 }
 
 pub(super) struct Deliberation {
@@ -55,7 +56,7 @@ pub(super) struct Deliberation {
     members: Vec<usize>,
     /// This robot's place among the members.
     me: usize,
-    remainder: Remainder,
+    remainder: Arc<Remainder>,
     attempt: u32,
     improvement: Option<improve::Options>,
     /// Of the first plan, then of the better ones found.
@@ -71,7 +72,7 @@ impl Deliberation {
         options: PlanningOptions,
         workings: &Arc<Workings>,
         robot: usize,
-        stands: &[(usize, Stand)],
+        stands: &[(usize, Arc<Stand>)],
     ) -> Self {
         let members: Vec<usize> = stands.iter().map(|entry| entry.0).collect();
         Self {
@@ -80,7 +81,7 @@ impl Deliberation {
             workings: Arc::clone(workings),
             me: members.partition_point(|&member| member < robot),
             members,
-            remainder: Remainder::of(mission, stands),
+            remainder: workings.remainders.get(stands.to_vec(), |_| Remainder::of(mission, stands)),
             attempt: 0,
             improvement: None,
             scores: Vec::new(),
@@ -90,7 +91,7 @@ impl Deliberation {
     }
 
     /// Has the first plan of a mission improved, if any robot asks for that. A fleet under way has no time for it.
-    pub(super) fn improving(mut self, own: Option<&improve::Options>, stands: &[(usize, Stand)]) -> Self {
+    pub(super) fn improving(mut self, own: Option<&improve::Options>, stands: &[(usize, Arc<Stand>)]) -> Self {
         let longest = stands.iter().filter_map(|(_, stand)| stand.improvement).max_by(|a, b| a.0.total_cmp(&b.0));
         self.improvement =
             longest.filter(|asked| asked.0 > 0.0 && self.remainder.origin.is_none()).map(|(seconds, prefer)| {
@@ -126,8 +127,9 @@ impl Deliberation {
     }
 
     fn problem(&self) -> Arc<Problem> {
-        let make = || self.remainder.problem(&self.mission, self.options);
-        self.workings.problems.get(self.remainder.clone(), make)
+        self.workings
+            .problems
+            .get(Arc::clone(&self.remainder), |remainder| remainder.problem(&self.mission, self.options))
     }
 
     fn plan(&mut self, progress: &mut Progress) -> Option<Stage> {
@@ -145,7 +147,10 @@ impl Deliberation {
                 // Before the start a user can mend the mission. Under way, what can be saved is worth saving.
                 self.attempt += 1;
                 let is_under_way = self.remainder.origin.is_some();
-                if is_under_way && self.attempt < ATTEMPTS && self.remainder.give_up(no_plan.culprit()) {
+                if is_under_way
+                    && self.attempt < ATTEMPTS
+                    && Arc::make_mut(&mut self.remainder).give_up(no_plan.culprit())
+                {
                     return Some(Stage::Starting);
                 }
                 progress.outcome = Some(Err(if no_plan.is_invalid() {
@@ -181,24 +186,23 @@ impl Deliberation {
     }
 
     fn start_committing(&self, plan: Plan) -> Stage {
-        let key = (self.remainder.clone(), plan.clone());
-        let timetable = self.workings.timetables.get(key, || Timetable::of(&self.remainder, &plan));
+        let key = (Arc::clone(&self.remainder), plan);
+        let timetable = self.workings.timetables.get(key, |(remainder, plan)| Timetable::of(remainder, plan));
         let settings = timing::Settings { max_rounds: COMMIT_ROUNDS, ..timing::Settings::default() };
         Stage::Committing {
             agent: Box::new(timing::Agent::new(timetable.reserved.view_of(self.me), &settings)),
-            plan,
             timetable,
         }
     }
 
     fn commit(&mut self, progress: &mut Progress) -> Option<Stage> {
         let inbox = self.take(|note| if let Note::Commit(message) = note { Ok(message) } else { Err(note) });
-        let Stage::Committing { agent, plan, timetable } = &mut self.stage else { return None };
+        let Stage::Committing { agent, timetable } = &mut self.stage else { return None };
         let step = agent.step(inbox);
         progress.send.extend(step.send.into_iter().map(|(to, message)| (Some(to), Note::Commit(message))));
         let refuse = |error| NotStarted::unmet(format_args!("the plan has no schedule: {error}"));
         let agree = |commitment| {
-            Agreement::new(&self.remainder, &self.members, self.me, plan, timetable, commitment).scored(&self.scores)
+            Agreement::new(&self.remainder, &self.members, self.me, timetable, commitment).scored(&self.scores)
         };
         progress.outcome = Some(step.outcome?.map(agree).map_err(refuse));
         None

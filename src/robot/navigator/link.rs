@@ -12,6 +12,7 @@ const SLOWEST_REPEAT: f64 = 0.5;
 /// How far ahead of the last acknowledged parcel a sender may run, and a receiver stores.
 const WINDOW: u32 = 256;
 
+/// Its lists are in the order of the robots' numbers.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) enum Frame<T> {
     /// `numbers` has each receiver, and this parcel's place among all that were sent to it.
@@ -34,27 +35,30 @@ struct Unconfirmed<T> {
     pause: f64,
 }
 
-struct Peer<T> {
+#[derive(Clone, Default)]
+struct Peer {
     sent: u32,
     confirmed: u32,
     received: u32,
-    early: BTreeMap<u32, Arc<T>>,
-    is_owed_receipt: bool,
 }
 
 /// One robot's end of its channels to all the others.
 pub(super) struct Link<T> {
     me: u32,
-    peers: Vec<Peer<T>>,
+    peers: Vec<Peer>,
+    /// Parcels that have overtaken others, by sender and number.
+    early: BTreeMap<(usize, u32), Arc<T>>,
+    owed_receipts: Vec<usize>,
     unconfirmed: VecDeque<Unconfirmed<T>>,
 }
 
 impl<T> Link<T> {
     pub(super) fn new(me: usize, robots: usize) -> Self {
-        let peer = |_| Peer { sent: 0, confirmed: 0, received: 0, early: BTreeMap::new(), is_owed_receipt: false };
-        Self { me: me as u32, peers: (0..robots).map(peer).collect(), unconfirmed: VecDeque::new() }
+        let peers = vec![Peer::default(); robots];
+        Self { me: me as u32, peers, early: BTreeMap::new(), owed_receipts: Vec::new(), unconfirmed: VecDeque::new() }
     }
 
+    /// `receivers` are in rising order.
     pub(super) fn send(&mut self, receivers: impl IntoIterator<Item = usize>, content: T) {
         let number = |receiver: usize| {
             let peer = &mut self.peers[receiver];
@@ -68,7 +72,8 @@ impl<T> Link<T> {
 
     /// Returns the parcels from `sender` that are now next in order.
     pub(super) fn receive(&mut self, sender: usize, frame: &Frame<T>) -> Vec<Arc<T>> {
-        let mine = |entries: &[(u32, u32)]| entries.iter().find(|entry| entry.0 == self.me).map(|entry| entry.1);
+        let mine =
+            |entries: &[(u32, u32)]| Some(entries[entries.binary_search_by_key(&self.me, |entry| entry.0).ok()?].1);
         let Some(peer) = self.peers.get_mut(sender) else { return Vec::new() };
         match frame {
             Frame::Receipt { counts } => {
@@ -76,28 +81,26 @@ impl<T> Link<T> {
             }
             Frame::Parcel { numbers, content } => {
                 let Some(number) = mine(numbers) else { return Vec::new() };
-                peer.is_owed_receipt = true;
+                self.owed_receipts.push(sender);
                 if number.checked_sub(peer.received).is_some_and(|ahead| ahead < WINDOW) {
-                    peer.early.insert(number, Arc::clone(content));
+                    self.early.insert((sender, number), Arc::clone(content));
                 }
             }
         }
-        std::iter::from_fn(|| peer.early.remove(&peer.received).inspect(|_| peer.received += 1)).collect()
+        std::iter::from_fn(|| self.early.remove(&(sender, peer.received)).inspect(|_| peer.received += 1)).collect()
     }
 
     /// Makes the next [`Link::flush`] send these robots a receipt, as a sign of life.
     pub(super) fn greet(&mut self, robots: impl IntoIterator<Item = usize>) {
-        for robot in robots {
-            self.peers[robot].is_owed_receipt = true;
-        }
+        self.owed_receipts.extend(robots);
     }
 
     /// Hands over the receipts that are owed, and the parcels that are new or due to be repeated.
     pub(super) fn flush(&mut self, now: f64, mut transmit: impl FnMut(Frame<T>)) {
-        let owed = |(robot, peer): (usize, &mut Peer<T>)| {
-            std::mem::take(&mut peer.is_owed_receipt).then_some((robot as u32, peer.received))
-        };
-        let counts: Vec<_> = self.peers.iter_mut().enumerate().filter_map(owed).collect();
+        self.owed_receipts.sort_unstable();
+        self.owed_receipts.dedup();
+        let counts: Vec<_> =
+            self.owed_receipts.drain(..).map(|robot| (robot as u32, self.peers[robot].received)).collect();
         if !counts.is_empty() {
             transmit(Frame::Receipt { counts });
         }

@@ -29,8 +29,10 @@ pub(super) struct Membership {
     me: usize,
     robots: usize,
     pub(super) roll: Roll,
-    /// Every incarnation heard of, with its robot.
-    acquaintances: BTreeSet<(usize, u32)>,
+    /// The incarnation in which each robot was first heard.
+    first_incarnations: Vec<Option<u32>>,
+    /// Every other one heard of, with its robot.
+    later_incarnations: BTreeSet<(usize, u32)>,
 }
 
 impl Membership {
@@ -39,7 +41,8 @@ impl Membership {
             me,
             robots,
             roll: Roll { incarnation, generation: 0, released: BTreeSet::new() },
-            acquaintances: BTreeSet::new(),
+            first_incarnations: vec![None; robots],
+            later_incarnations: BTreeSet::new(),
         }
     }
 
@@ -73,8 +76,8 @@ impl Membership {
 
     /// Takes what `sender` knows of the members.
     pub(super) fn hear(&mut self, sender: usize, theirs: &Roll) -> Standing {
-        let was_known = self.acquaintances.range((sender, 0)..=(sender, u32::MAX)).next().is_some();
-        let has_restarted = self.acquaintances.insert((sender, theirs.incarnation)) && was_known;
+        let first = *self.first_incarnations[sender].get_or_insert(theirs.incarnation);
+        let has_restarted = theirs.incarnation != first && self.later_incarnations.insert((sender, theirs.incarnation));
         // A robot that was given up for dead, and is not, takes part again.
         let is_back = self.roll.released.remove(&sender) | self.roll.released.remove(&self.me);
         if has_restarted || is_back {

@@ -12,11 +12,14 @@ impl<K, V> Default for Memo<K, V> {
 }
 
 impl<K: PartialEq, V> Memo<K, V> {
-    pub(super) fn get(&self, key: K, compute: impl FnOnce() -> V) -> Arc<V> {
+    pub(super) fn get(&self, key: K, compute: impl FnOnce(&K) -> V) -> Arc<V> {
         let mut last = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         match &*last {
             Some((known, value)) if *known == key => Arc::clone(value),
-            _ => Arc::clone(&last.insert((key, Arc::new(compute()))).1),
+            _ => {
+                let value = Arc::new(compute(&key));
+                Arc::clone(&last.insert((key, value)).1)
+            }
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The mission half of a robot: it agrees on a plan and windows with the others, and turns them into wishes.
 
 mod agreement;
+mod attendance;
 mod commit;
 mod deliberation;
 mod follow;
@@ -263,7 +264,8 @@ impl Navigator {
     /// Names the phase, and lets the fleet drive on if a robot falls silent while all stand.
     fn review(&mut self, now: f64) {
         let Some(session) = &mut self.session else { return };
-        let silent: Vec<String> = session.silent(now).map(|robot| self.mission.robots[robot].name.clone()).collect();
+        let silent: Vec<String> =
+            session.silent(now).into_iter().map(|robot| self.mission.robots[robot].name.clone()).collect();
         let has_arrived = self.journey.as_ref().zip(self.own).map(|(journey, own)| journey.is_done(&own));
         let is_stalled = !silent.is_empty() && has_arrived.is_some();
         if is_stalled && !std::mem::replace(&mut session.has_named_the_silent, true) {

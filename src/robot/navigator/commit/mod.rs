@@ -52,6 +52,8 @@ pub(super) struct Timetable {
     routes: Vec<Route>,
     marked: MissionNetwork,
     origin: f64,
+    /// In mission time.
+    pub(super) plan: Plan,
     /// The mission's network, in mission time.
     pub(super) network: Network,
     /// The same with room set aside; this is the one to decouple.
@@ -66,7 +68,8 @@ impl Timetable {
         let mut tightened = marked.clone();
         let widths = reserve::reserve(&mut tightened);
         let (network, reserved) = (export(&marked, remainder), export(&tightened, remainder));
-        Self { routes, marked, origin: remainder.origin.unwrap_or(0.0), network, reserved, widths }
+        let origin = remainder.origin.unwrap_or(0.0);
+        Self { routes, marked, origin, plan: delayed(plan.clone(), origin), network, reserved, widths }
     }
 
     /// Gives the windows of a decoupling of [`Timetable::reserved`] the width that was set aside for them.
@@ -106,6 +109,14 @@ impl Timetable {
         }
         Itinerary { route: self.routes[robot].clone(), origin: self.origin, stops }
     }
+}
+
+fn delayed(mut plan: Plan, seconds: f64) -> Plan {
+    let waypoints = plan.paths.iter_mut().flatten().map(|waypoint| &mut waypoint.time);
+    for time in waypoints.chain(plan.meetings.iter_mut().flatten()) {
+        *time += seconds;
+    }
+    plan
 }
 
 fn export(marked: &MissionNetwork, remainder: &Remainder) -> Network {

@@ -238,7 +238,7 @@ robots: [{name: a, model: omni, radius: 0.2, max_speed: 1, max_accel: 1, start: 
         let (pose, goal) = (Pose::new(0.1, 0.0, 0.0), mission.robots[0].goal);
         let stand = Stand { pose, goal, improvement: None, ready_at: Some(10.0), logbook: Some(Default::default()) };
         let routes = [Route::new(&path(&[[0., 0.1, 0.], [9., 4., 0.]]))];
-        let network = MissionNetwork::of(&Remainder::of(&mission, &[(0, stand)]), &routes, &[]);
+        let network = MissionNetwork::of(&Remainder::of(&mission, &[(0, stand.into())]), &routes, &[]);
         let depart = network.marks.iter().find(|mark| mark.role == Role::Depart).unwrap();
         assert!((depart.along - 0.05).abs() < 1e-9);
     }

@@ -1,5 +1,7 @@
 //! What has happened of a mission, by the robots' logbooks.
 
+use std::sync::Arc;
+
 use crate::mission::Mission;
 use crate::planning::{AT_GOAL, Event, Meeting};
 use crate::robot::navigator::stand::Stand;
@@ -17,7 +19,7 @@ pub(super) enum When {
     Never,
 }
 
-pub(super) fn place(robot: usize, stands: &[(usize, Stand)]) -> Option<usize> {
+pub(super) fn place(robot: usize, stands: &[(usize, Arc<Stand>)]) -> Option<usize> {
     stands.binary_search_by_key(&robot, |entry| entry.0).ok()
 }
 
@@ -50,7 +52,7 @@ pub(super) fn is_kept(meeting: &Meeting, since: f64, left: Option<f64>, now: f64
 }
 
 /// When a robot departs and arrives.
-pub(super) fn robot_times(mission: &Mission, robot: usize, stands: &[(usize, Stand)]) -> [When; 2] {
+pub(super) fn robot_times(mission: &Mission, robot: usize, stands: &[(usize, Arc<Stand>)]) -> [When; 2] {
     let Some(index) = place(robot, stands) else { return [When::Never; 2] };
     let stand = &stands[index].1;
     let logbook = stand.logbook.clone().unwrap_or_default();

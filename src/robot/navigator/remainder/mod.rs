@@ -3,6 +3,8 @@
 mod concessions;
 mod history;
 
+use std::sync::Arc;
+
 use history::{LOG_ERROR, When, is_kept, logged_span, place, robot_times};
 
 use super::stand::Stand;
@@ -33,12 +35,12 @@ pub(super) struct Remainder {
 
 impl Remainder {
     /// `stands` has each robot that takes part, by its number in the mission, in that order.
-    pub(super) fn of(mission: &Mission, stands: &[(usize, Stand)]) -> Self {
+    pub(super) fn of(mission: &Mission, stands: &[(usize, Arc<Stand>)]) -> Self {
         let origin = stands.iter().filter_map(|(_, stand)| stand.ready_at).reduce(f64::max);
         let now = origin.unwrap_or(0.0);
         // A goal may be set long after the horizon; there is then as much time again.
         let horizon = if now < mission.horizon - 1.0 { mission.horizon - now } else { mission.horizon };
-        let robot = |(robot, stand): &(usize, Stand)| {
+        let robot = |(robot, stand): &(usize, Arc<Stand>)| {
             let spec = &mission.robots[*robot];
             let is_due = stand.goal == spec.goal && spec.arrive_by > now;
             let arrive_by = match robot_times(mission, *robot, stands)[1] {
@@ -51,7 +53,7 @@ impl Remainder {
             Robot { depart_after, arrive_by, ..Robot::new(&spec.name, spec.body, stand.pose, stand.goal) }
         };
         let robots = stands.iter().map(robot).collect();
-        let home = |(robot, stand): &(usize, Stand)| {
+        let home = |(robot, stand): &(usize, Arc<Stand>)| {
             let (start, here) = (mission.robots[*robot].start.position, stand.pose.position);
             if (here - start).norm() <= AT_GOAL { start } else { here }
         };
@@ -73,7 +75,7 @@ impl Remainder {
     }
 
     /// Adds what is left of a meeting, and returns when it starts and ends.
-    fn take_meeting(&mut self, mission: &Mission, number: usize, stands: &[(usize, Stand)]) -> [When; 2] {
+    fn take_meeting(&mut self, mission: &Mission, number: usize, stands: &[(usize, Arc<Stand>)]) -> [When; 2] {
         let (meeting, now) = (&mission.meetings[number], self.origin.unwrap_or(0.0));
         let Some(robots) = meeting.robots.iter().map(|&robot| place(robot, stands)).collect::<Option<Vec<_>>>() else {
             self.given_up.push(format!("meeting {}", meeting.name));
@@ -81,7 +83,7 @@ impl Remainder {
         };
         let index = self.meetings.len();
         let end = When::Ahead(Event::MeetingEnd(index));
-        let members: Vec<&Stand> = robots.iter().map(|&robot| &stands[robot].1).collect();
+        let members: Vec<&Stand> = robots.iter().map(|&robot| &*stands[robot].1).collect();
         let (start, from, until, duration) = match logged_span(mission, number, &members, now) {
             Some((since, left)) if is_kept(meeting, since, left, now) => {
                 self.begun.push(number);

@@ -1,0 +1,123 @@
+//! How far each member of a session has got.
+//!
+//! A robot asks after every message, and a fleet sends some for each of its robots, so no answer here looks at them all.
+
+use std::sync::Arc;
+
+use super::stand::Stand;
+
+/// A robot that has not been heard for this many seconds is named as silent.
+const TIME_OUT: f64 = 15.0;
+
+#[derive(Default)]
+struct Member {
+    robot: usize,
+    last_heard: f64,
+    is_here: bool,
+    stand: Option<Arc<Stand>>,
+    is_ready: bool,
+}
+
+/// Members go by their place, which is in the order of their numbers.
+pub(super) struct Attendance {
+    me: usize,
+    members: Vec<Member>,
+    here: usize,
+    standing: usize,
+    ready: usize,
+    /// Nobody that is waited for was last heard before this.
+    all_heard_since: f64,
+}
+
+impl Attendance {
+    /// `robots` are in rising order and include `me`.
+    pub(super) fn new(now: f64, me: usize, robots: Vec<usize>) -> Self {
+        let member = |robot| Member { robot, last_heard: now, is_here: robot == me, ..Member::default() };
+        let members = robots.into_iter().map(member).collect();
+        Self { me, members, here: 1, standing: 0, ready: 0, all_heard_since: now }
+    }
+
+    pub(super) fn place(&self, robot: usize) -> Option<usize> {
+        self.members.binary_search_by_key(&robot, |member| member.robot).ok()
+    }
+
+    pub(super) fn robot(&self, place: usize) -> Option<usize> {
+        Some(self.members.get(place)?.robot)
+    }
+
+    pub(super) fn others(&self) -> impl Iterator<Item = usize> {
+        self.members.iter().map(|member| member.robot).filter(|&robot| robot != self.me)
+    }
+
+    pub(super) fn note_heard(&mut self, place: usize, now: f64) {
+        self.members[place].last_heard = now;
+    }
+
+    pub(super) fn note_here(&mut self, place: usize) {
+        self.here += usize::from(!std::mem::replace(&mut self.members[place].is_here, true));
+    }
+
+    /// A member's first stand counts.
+    pub(super) fn note_stand(&mut self, place: usize, stand: &Arc<Stand>) {
+        if self.members[place].stand.is_none() {
+            self.members[place].stand = Some(Arc::clone(stand));
+            self.standing += 1;
+        }
+    }
+
+    pub(super) fn note_ready(&mut self, place: usize) {
+        self.ready += usize::from(!std::mem::replace(&mut self.members[place].is_ready, true));
+    }
+
+    pub(super) fn are_all_here(&self) -> bool {
+        self.here == self.members.len()
+    }
+
+    pub(super) fn are_all_ready(&self) -> bool {
+        self.ready == self.members.len()
+    }
+
+    pub(super) fn has_own_stand(&self) -> bool {
+        self.place(self.me).is_some_and(|place| self.members[place].stand.is_some())
+    }
+
+    /// Every member's number and stand, once all are known.
+    pub(super) fn stands(&self) -> Option<Vec<(usize, Arc<Stand>)>> {
+        let stand = |member: &Member| Some((member.robot, member.stand.clone()?));
+        (self.standing == self.members.len()).then(|| self.members.iter().filter_map(stand).collect())
+    }
+
+    /// The numbers of the members that are waited for in vain.
+    pub(super) fn silent(&mut self, now: f64) -> Vec<usize> {
+        if now - self.all_heard_since <= TIME_OUT {
+            return Vec::new();
+        }
+        let awaited = self.members.iter().filter(|member| member.robot != self.me && !member.is_ready);
+        self.all_heard_since = awaited.clone().map(|member| member.last_heard).fold(now, f64::min);
+        awaited.filter(|member| now - member.last_heard > TIME_OUT).map(|member| member.robot).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_member_is_silent_from_its_time_out_until_it_is_heard_or_ready() {
+        let mut attendance = Attendance::new(0.0, 4, vec![2, 4, 7]);
+        attendance.note_heard(0, 10.0);
+        assert_eq!([15.0, 15.1, 25.1].map(|now| attendance.silent(now)), [vec![], vec![7], vec![2, 7]]);
+        attendance.note_heard(2, 26.0);
+        attendance.note_ready(0);
+        assert_eq!([26.0, 41.0, 41.1].map(|now| attendance.silent(now)), [vec![], vec![], vec![7]]);
+    }
+
+    #[test]
+    fn a_member_that_answers_twice_counts_once() {
+        let mut attendance = Attendance::new(0.0, 0, vec![0, 1, 2]);
+        [0, 1, 1].into_iter().for_each(|place| attendance.note_here(place));
+        assert!(!attendance.are_all_here());
+        attendance.note_here(2);
+        assert!(attendance.are_all_here());
+    }
+}

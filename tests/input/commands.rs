@@ -74,3 +74,29 @@ fn init_writes_a_mission_that_finds_its_map_and_never_replaces_one() {
     assert_says(errors, "exists already");
     assert_eq!((code, std::fs::read_to_string(&path).unwrap().as_str()), (2, "mine"));
 }
+
+const PLAN: &str = include_str!("../samples/plan-1.json");
+
+#[test]
+fn a_stored_plan_of_version_1_opens_whole() {
+    let file = "tests/samples/plan-1.json";
+    assert_eq!(check(Path::new("."), file)["plan"], serde_json::from_str::<Value>(PLAN).unwrap());
+    // Ada drives 5 m and 2 m, and Bob 6 m.
+    assert_says(flockstep(Path::new("."), &["check", file]).1, "plan: 13.0 m; none is shorter than 12.5 m");
+}
+
+#[test]
+fn a_plan_that_is_newer_or_damaged_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    for (old, new, message) in [
+        ("\"version\": 1", "\"version\": 2, \"new\": 0", "reads plans up to 1, not 2"),
+        ("[14.0,3.0", "[9.0,3.0", "each point must be later than the one before"),
+        ("\"end\":14.0", "\"end\":4.0", "is before its `start`"),
+        ("[10.0,4.0,4.0]", "[10.0,4.0]", "plan.json:6: "),
+    ] {
+        std::fs::write(folder.path().join("plan.json"), PLAN.replacen(old, new, 1)).unwrap();
+        let (code, _, errors) = flockstep(folder.path(), &["check", "plan.json"]);
+        assert_eq!(code, 2);
+        assert_says(errors, message);
+    }
+}

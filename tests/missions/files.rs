@@ -89,3 +89,17 @@ fn bash_completes_commands() {
     let answer = std::process::Command::new("bash").args(["-c", &format!("{script}\n{ask}")]).output().unwrap();
     assert_eq!(String::from_utf8_lossy(&answer.stdout), "decouple\n");
 }
+
+#[test]
+fn a_grid_past_the_planners_limit_is_bad_input() {
+    let run = crossing("plan", "planning: {cell: 0.001}").exits(2);
+    assert!(run.stderr.contains("set a larger planning.cell"), "{}", run.stderr);
+}
+
+#[test]
+fn the_plan_that_is_written_is_read_back_whole() {
+    let planned = crossing("plan", "meetings: [{robots: [a, b], within: 2, duration: 3}]").exits(0);
+    let written = planned.json("plan.json");
+    let read = Run::in_folder(planned.folder, &["check", "out/plan.json", "--json"]).exits(0).stdout;
+    assert_eq!(serde_json::from_str::<serde_json::Value>(&read).unwrap()["plan"], written);
+}

@@ -124,3 +124,42 @@ impl Dispatch {
         Ok(Brief { dispatch: Some(self), ..brief })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const SAMPLE: &str = include_str!("../../../tests/samples/mission-1.yaml");
+
+    fn brief(text: &str) -> Brief {
+        let yard = |_: &Path| Ok(include_bytes!("../../../tests/samples/yard.map").to_vec());
+        Brief::new(Mission::parse(text, "m.yaml", &yard).unwrap(), "m.yaml").unwrap()
+    }
+
+    #[test]
+    fn the_sample_has_the_digests_that_protocol_1_gives_it() {
+        let Brief { digest, chart, addresses, .. } = brief(SAMPLE);
+        // Stored, so that nodes of two releases go on agreeing.
+        assert_eq!((digest, chart.unwrap().digest), (8_933_418_583_208_879_426, 4_833_023_815_129_008_255));
+        assert_eq!(addresses, [3_795_525_922, 319_245_901]);
+    }
+
+    #[test]
+    fn only_what_robots_act_on_changes_the_digest() {
+        let changes = |old, new| brief(&SAMPLE.replacen(old, new, 1)).digest != brief(SAMPLE).digest;
+        assert!(changes("within: 1.2", "within: 1.3") && changes("min: 5", "min: 6") && changes("0.25", "0.26"));
+        assert!(!changes("seed: 7", "seed: 8") && !changes("# Every", "# Each") && !changes("400", "4e2"));
+    }
+
+    #[test]
+    fn a_dispatch_of_protocol_1_opens() {
+        let text = b"{horizon: 9, map: g.map, robots: [{name: a, start: [0.5, 0.5], goal: [1.5, 0.5], model: omni, \
+                     radius: 0.2, max_speed: 1, max_accel: 1}]}";
+        let grid = b"type octile\nheight 1\nwidth 2\nmap\n..\n";
+        // When it was issued, its name, its text, and one file. A length above 127 takes two bytes.
+        let head = [7, 1, b'm', 0x80 | text.len() as u8, 1];
+        let bytes = [&head[..], text, b"\x01\x05g.map", &[grid.len() as u8], grid].concat();
+        let brief = postcard::from_bytes::<Dispatch>(&bytes).unwrap().open().unwrap();
+        assert_eq!((brief.issued(), brief.mission.horizon(), brief.chart.unwrap().map.width()), (7, 9.0, 2));
+    }
+}

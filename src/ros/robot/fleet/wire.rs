@@ -90,3 +90,32 @@ pub(in crate::ros) fn frame_in(packet: &Packet) -> Result<Frame, Refusal> {
 pub(in crate::ros) fn is_name(name: &str) -> bool {
     (1..=MAX_NAME_LETTERS).contains(&name.chars().count()) && printable(name) == name
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::orders::Order;
+    use super::*;
+
+    fn packet(payload: &[u8]) -> Packet {
+        Packet { protocol: 1, sender: address_of("ada"), digest: 0, payload: payload.to_vec() }
+    }
+
+    #[test]
+    fn frames_of_protocol_1_are_read_and_written_alike() {
+        // The name, the process and the holding; then each kind of order, with its time and whether it stands.
+        let orders = [[0, 9, 1].as_slice(), &[1, 5, 9, 0], &[2, 6, 9, 1], &[3, 7, 9, 1], &[4, 8, 9, 1]].concat();
+        let hello = [b"\x00\x03ada\x2a\x01\x02\x03\x05".as_slice(), &orders].concat();
+        let Ok(Frame::Hello(Hello { name, process, holding, orders })) = frame_in(&packet(&hello)) else { panic!() };
+        assert_eq!((name.as_str(), process, holding), ("ada", 42, Holding { mission: 1, map: 2, issued: 3 }));
+        let given = [Order::PauseFleet, Order::Pause(5), Order::Cancel(6), Order::Release(7), Order::Forget(8)];
+        assert_eq!(given.map(|order| orders.stands(order)), [true, false, true, true, true]);
+        assert_eq!(holding.digest(), 1 ^ 4 ^ 3);
+
+        let (goodbye, no_messages_for_5) = ([1], [2, 1, 5, 0]);
+        assert!(matches!(frame_in(&packet(&goodbye)), Ok(Frame::Goodbye)));
+        assert!(matches!(frame_in(&packet(&no_messages_for_5)), Ok(Frame::Messages { to: Some(5), .. })));
+        for payload in [&hello[..], &goodbye, &no_messages_for_5] {
+            assert_eq!(pack(address_of("ada"), 0, &frame_in(&packet(payload)).unwrap()), packet(payload));
+        }
+    }
+}

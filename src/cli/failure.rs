@@ -1,7 +1,8 @@
 //! Why a command did not succeed, and the exit code that says so.
 
-use crate::world::FileError;
 use std::fmt::Display;
+
+use crate::world::FileError;
 
 /// The message is for standard error, and complete without a prefix.
 #[derive(Debug)]

@@ -6,7 +6,6 @@ mod decouple;
 mod demo;
 mod failure;
 mod gazebo;
-
 mod improve;
 mod init;
 mod live;

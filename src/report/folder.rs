@@ -10,17 +10,23 @@ use tempfile::TempDir;
 pub(crate) const RESULTS: &[&str] =
     &["plan.json", "schedule.json", "trace.csv", "summary.json", "report.html", "run.mcap", "qp.jsonl"];
 
+const STAGING: &str = ".flockstep-unfinished-";
+
 /// Files are written to a hidden folder inside the real one, and moved out once all are complete. Dropping it
 /// unpublished leaves no trace.
 pub(crate) struct Folder {
     path: PathBuf,
     staging: TempDir,
+    /// Tells other runs that the hidden folder is in use.
+    _lock: Option<File>,
 }
 
 impl Folder {
     pub(crate) fn open(path: &Path) -> io::Result<Self> {
         std::fs::create_dir_all(path)?;
-        Ok(Self { path: path.to_owned(), staging: tempfile::Builder::new().prefix(".unfinished-").tempdir_in(path)? })
+        sweep(path);
+        let staging = tempfile::Builder::new().prefix(STAGING).tempdir_in(path)?;
+        Ok(Self { path: path.to_owned(), _lock: lock(staging.path()), staging })
     }
 
     /// Where the files are until they are published.
@@ -57,6 +63,20 @@ impl Folder {
     }
 }
 
+/// `None` if another process has it, or the file system has no locks.
+fn lock(folder: &Path) -> Option<File> {
+    File::open(folder).ok().filter(|folder| folder.try_lock().is_ok())
+}
+
+/// Removes the hidden folders of runs that were killed. One that will not go does no harm.
+fn sweep(path: &Path) {
+    for entry in path.read_dir().into_iter().flatten().flatten() {
+        if entry.file_name().to_string_lossy().starts_with(STAGING) && lock(&entry.path()).is_some() {
+            let _ = std::fs::remove_dir_all(entry.path());
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -83,5 +103,14 @@ mod tests {
         folder.publish(RESULTS).unwrap();
         assert_eq!(listing(out.path()), ["notes.txt", "plan.json"]);
         assert_eq!(std::fs::read_to_string(out.path().join("plan.json")).unwrap(), "new");
+    }
+
+    #[test]
+    fn what_a_killed_run_left_is_removed_and_what_a_running_one_writes_is_not() {
+        let out = tempfile::tempdir().unwrap();
+        let (running, abandoned) = (Folder::open(out.path()).unwrap(), out.path().join(format!("{STAGING}killed")));
+        std::fs::create_dir(&abandoned).unwrap();
+        Folder::open(out.path()).unwrap();
+        assert!(running.staging().exists() && !abandoned.exists());
     }
 }

@@ -3,5 +3,7 @@
 mod files;
 mod harness;
 mod hosting;
+mod mishaps;
 mod promises;
+mod roads;
 mod setbacks;

@@ -1,5 +1,6 @@
 // Unpacks ticks. A row's layout is that of `Sample::row` in src/report/scene/sample.rs.
 
+export const TICK = 0.05;
 const MILLI = 0.001;
 const GUARD = 1;
 const OFFLINE = 2;
@@ -89,7 +90,6 @@ export const byNumber = (cast) => new Map(cast.map((actor) => [actor.id, actor])
  * @param {Sample} sample
  */
 export function effort({ actor, speed, wish, command }) {
-  const TICK = 0.05;
   /** @param {Twist} twist */
   const measure = ([ahead, left]) => (actor.size ? (ahead - speed) / TICK : Math.hypot(ahead, left));
   return { wish: measure(wish), command: measure(command) };

@@ -1,7 +1,7 @@
 // Plays a recorded run on a stage.
 
 import { clamp, make, setText } from "#dom";
-import { blend, indexAt, trails, unpack } from "#frames";
+import { blend, indexAt, TICK, trails, unpack } from "#frames";
 import { bind } from "#keys";
 import { bindView, legend, Roster } from "#roster";
 import { CROWD } from "#routes";
@@ -9,7 +9,6 @@ import { Stage } from "#stage";
 import { playButton, speedMenu } from "#transport";
 
 const SPEEDS = [0.25, 0.5, 1, 2, 4, 8, 16, 32];
-const TICK = 0.05;
 /** Seconds of trail in a crowd; a few robots keep all of theirs. */
 const SHORT_TRAIL = 3;
 

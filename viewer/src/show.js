@@ -2,6 +2,7 @@
 
 import { Controls } from "#controls";
 import { byId, make, seconds, setText } from "#dom";
+import { byNumber, unpack } from "#frames";
 import { overview } from "#ground";
 import { bind } from "#keys";
 import { MeasurePlots } from "#measures";
@@ -85,7 +86,7 @@ export class Show {
   #addPane({ cast, frame }) {
     const { ground, plan, kind } = this.setting;
     const places = /** @type {Point[]} */ ([
-      ...frame.rows.map(([, x, y]) => [x / 1000, y / 1000]),
+      ...unpack(frame, byNumber(cast)).map(({ x, y }) => [x, y]),
       ...cast.flatMap(({ goal }) => (goal ? [goal] : [])),
       ...(plan?.paths.flatMap(({ points }) => points.map(([, x, y]) => [x, y])) ?? []),
     ]);

@@ -1,4 +1,4 @@
-// Light and dark. The colours are in page.css; canvases read them from there.
+// Light and dark. The colours are in theme.css; canvases read them from there.
 
 import { byId } from "#dom";
 

@@ -1,6 +1,6 @@
 // The controls that a replay and a live run have in common.
 
-import { button, clamp, make } from "#dom";
+import { button, clamp, make, setText } from "#dom";
 import { bind } from "#keys";
 
 /** @param {() => void} toggle */
@@ -10,8 +10,7 @@ export function playButton(toggle) {
   /** @param {boolean} isPlaying */
   const show = (isPlaying) => {
     element.dataset.playing = `${isPlaying}`;
-    const text = isPlaying ? "Pause" : "Play";
-    if (element.textContent !== text) element.textContent = text;
+    setText(element, isPlaying ? "Pause" : "Play");
   };
   return { element, show };
 }

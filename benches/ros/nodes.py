@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import io
 import math
 import os
 import sys
@@ -104,9 +105,14 @@ def main() -> int:
             sys.exit(f"error: this machine or user cannot make network namespaces: {obstacle}")
         return hosts.in_sandbox(__file__, "--inside", *sys.argv[1:])
     hosts.build_network()
-    # The nodes' logs are printed when the lab closes.
-    with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stdout(sys.stderr), open_lab(Path(folder)) as lab:
-        result = measure(lab, options.robots, max(options.seconds, 5))
+    # The lab prints the nodes' logs when it closes, and only a failure needs them.
+    logs = io.StringIO()
+    try:
+        with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stdout(logs), open_lab(Path(folder)) as lab:
+            result = measure(lab, options.robots, max(options.seconds, 5))
+    except Exception:
+        sys.stderr.write(logs.getvalue())
+        raise
     print(result)
     return 0
 

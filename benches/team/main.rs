@@ -1,6 +1,6 @@
 //! How much of a first plan's gap a team closes, what each specialist adds, and what a second core does.
 //!
-//! `cargo bench --bench team [-- quality|specialists|cores]`. All three take about six minutes of processor time.
+//! `cargo bench --bench team [-- quality|specialists|cores]`. All three take about ten minutes.
 //! `quality` and `cores` go by the clock, so they want an idle machine.
 
 mod fleet;
@@ -99,17 +99,19 @@ fn specialists() {
 
 fn cores() {
     const SECONDS: f64 = 3.0;
+    // With one seed, luck outweighs the second core.
+    const SEEDS: u64 = 8;
     let mut gains = [Vec::new(), Vec::new()];
     for mut planned in missions(6, &[60, 100]) {
-        for (threads, gains) in (1..).zip(&mut gains) {
+        for (seed, threads) in (0..SEEDS).flat_map(|seed| [(seed, 1), (seed, 2)]) {
             let (mut options, seen) =
                 (Options::new(SECONDS), Arc::new(Mutex::new(vec![(0.0, planned.first.length())])));
             let log = seen.clone();
             options.progress =
                 Some(Arc::new(move |progress| log.lock().unwrap().push((progress.seconds, progress.best.length))));
-            options.threads = threads;
+            (options.threads, options.seed) = (threads, seed);
             gain(&mut planned, &options);
-            gains.extend(seen.lock().unwrap().windows(2).map(|pair| (pair[1].0, pair[0].1 - pair[1].1)));
+            gains[threads - 1].extend(seen.lock().unwrap().windows(2).map(|pair| (pair[1].0, pair[0].1 - pair[1].1)));
         }
     }
     let by =
@@ -117,6 +119,8 @@ fn cores() {
     let [one, two] = [0, 1].map(|side| by(&gains[side], f64::INFINITY));
     let reached =
         gains[1].iter().map(|gain| gain.0).filter(|&time| by(&gains[1], time) >= one).fold(f64::INFINITY, f64::min);
-    println!("\nOn six missions, {SECONDS} s each, one core gains {one:.1} m and two gain {two:.1} m.");
-    println!("Two have gained as much as one after {reached:.2} s: {:.2} times sooner.", SECONDS / reached);
+    println!("\nOn six missions with {SEEDS} seeds, {SECONDS} s each, one core gains {one:.1} m and two {two:.1} m.");
+    if reached.is_finite() {
+        println!("Two have gained as much as one after {reached:.2} s: {:.2} times sooner.", SECONDS / reached);
+    }
 }

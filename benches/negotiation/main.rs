@@ -17,6 +17,8 @@ use lockstep::{Lockstep, cost};
 use on_osqp::OnOsqp;
 
 const ROUNDS: [u32; 5] = [1, 3, 5, 10, 30];
+/// One tick in this many is timed.
+const TIMED_EVERY: usize = 8;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let files: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
@@ -76,7 +78,7 @@ fn speed(ticks: &[Problem], mut settings: Settings) -> Result<(), Box<dyn Error>
     let mut fleets = [with_copies, settings, usual].map(|settings| Lockstep::new(ticks[0].agents.len(), settings));
     let (mut times, mut robots, mut rounds, mut error) = ([Duration::ZERO; 5], 0.0, 0.0, 0.0);
     for (index, tick) in ticks.iter().enumerate() {
-        let is_sampled = index.is_multiple_of(8);
+        let is_sampled = index.is_multiple_of(TIMED_EVERY);
         for (fleet, time) in fleets.iter_mut().zip(&mut times[2..]) {
             fleet.begin(tick);
             let start = ThreadTime::now();

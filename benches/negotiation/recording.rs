@@ -39,6 +39,9 @@ pub(crate) fn read(path: &Path) -> Result<Vec<Problem>, Box<dyn Error>> {
     if ticks.is_empty() || !ticks.iter().all(is_planar) {
         return Err("expected at least one tick, the same robots in each, and rows over one or two of them".into());
     }
+    if !ticks.iter().step_by(crate::TIMED_EVERY).flat_map(|tick| &tick.rows).any(|row| row.terms.len() == 2) {
+        return Err("its robots hardly negotiate, so there is nothing to measure".into());
+    }
     Ok(ticks)
 }
 

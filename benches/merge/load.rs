@@ -3,8 +3,7 @@
 use cpu_time::ProcessTime;
 use flockstep::robot::Settings;
 use flockstep::sim::Highway;
-use flockstep::world::FileError;
-use flockstep::world::TICK;
+use flockstep::world::{FileError, TICK};
 
 use crate::highway;
 

@@ -6,9 +6,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use flockstep::mission::Mission;
 use flockstep::planning::improve;
-use flockstep::robot::{Audience, Settings, Sighting};
-use flockstep::robot::{Fleet, Message, Output, Phase, Robot};
-use flockstep::world::{Command, State, TICK, Vec2, advance};
+use flockstep::robot::{Audience, Fleet, Hindrance, Message, Output, Phase, Robot, Settings, Sighting, Wish};
+use flockstep::world::{Body, Command, State, TICK, Vec2, advance};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -199,4 +198,24 @@ fn the_fleet_improves_its_plan_if_one_robot_asks() {
     lab.finish();
     assert!(reports.load(Ordering::Relaxed) > 0);
     assert!(lab.together >= 5.0 && lab.is_at(0, 8.0, 0.0) && lab.is_at(1, 8.0, 4.0) && lab.is_at(2, 4.0, 7.0));
+}
+
+/// The command after one tick of a filter that wishes to drive.
+fn first_command(latency: f64, now: f64) -> (Option<Command>, Option<Hindrance>) {
+    let mut settings = Settings::default();
+    settings.latency = latency;
+    let (mut robot, mut out) = (Robot::filter(1, Body::omni(0.2, 0.5, 1.0), None, settings), Output::default());
+    robot.set_wish(Wish::Goal(Vec2::new(3.0, 0.0)));
+    robot.tick(now, &State::default(), &[], &mut out);
+    robot.advance(now + 1.0, &mut out);
+    (out.command, robot.last_tick().hindrance)
+}
+
+#[test]
+fn a_tick_ends_whatever_the_latency_and_the_clock() {
+    for latency in [f64::INFINITY, 1e300, f64::NAN, -1.0] {
+        assert_eq!(first_command(latency, 0.0), (Some(Command::default()), Some(Hindrance::BadInput)));
+    }
+    // A host that passes microseconds: a tick is less than the clock's last digit.
+    assert!(first_command(0.3, 1.8e15).0.is_some());
 }

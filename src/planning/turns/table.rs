@@ -3,14 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::{Ledger, Stage};
-use crate::planning::Culprit;
 use crate::planning::ascent::Penalised;
 use crate::planning::constraints::{Constraint, Weights, breaches_of};
 use crate::planning::context::Context;
 use crate::planning::draft::Draft;
 use crate::planning::opening::Opening;
 use crate::planning::search::Terms;
-use crate::planning::{moves, proof};
+use crate::planning::{Culprit, moves, proof};
 
 /// The factor by which the weight of a broken contact rises in a turn, and the turns until an escape.
 const CONTACT_RISE: (f64, u8) = (3.0, 6);

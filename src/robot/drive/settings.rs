@@ -3,6 +3,9 @@
 use crate::safety::negotiation;
 use crate::world::{Body, TICK};
 
+/// Seconds.
+pub(super) const LONGEST_LATENCY: f64 = 10.0;
+
 /// How the inputs of a tick are chosen. The guard checks them whichever it is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -114,7 +117,7 @@ impl Settings {
         let limits = [
             ("sensing_range", self.sensing_range, f64::INFINITY),
             ("position_error", self.position_error, 1e3),
-            ("latency", self.latency, 10.0),
+            ("latency", self.latency, LONGEST_LATENCY),
             ("brake_delay", self.brake_delay, 10.0),
             ("clock_skew", self.clock_skew, f64::INFINITY),
             ("clock_drift", self.clock_drift, 0.1),

@@ -3,7 +3,11 @@
 use std::collections::VecDeque;
 
 use super::INSTANT;
+use crate::robot::drive::settings::LONGEST_LATENCY;
 use crate::world::{Body, Command, Model, State, TICK, Vec2, advance};
+
+/// Ends a prediction whose latency is past its limit, or whose clock is too large to count ticks.
+const MOST_STEPS: usize = (LONGEST_LATENCY / TICK) as usize + 1;
 
 /// The commands that may still act, each with the time from which it does.
 #[derive(Debug, Default)]
@@ -29,7 +33,8 @@ impl Pipeline {
         let mut acting = if matches!(body.model, Model::Car { .. }) { rolling } else { Command::default() };
         let (mut state, mut time) = (*own, now);
         for &(from, command) in self.0.iter().chain([&(now + latency, acting)]) {
-            while time + INSTANT < from.min(now + latency) {
+            let mut steps = 0..MOST_STEPS;
+            while time + INSTANT < from.min(now + latency) && steps.next().is_some() {
                 let seconds = (from - time).min(TICK);
                 (state, time) = (advance(body, &state, &acting, seconds), time + seconds);
             }

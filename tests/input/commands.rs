@@ -100,3 +100,12 @@ fn a_plan_that_is_newer_or_damaged_is_refused() {
         assert_says(errors, message);
     }
 }
+
+#[test]
+fn windows_that_fail_because_an_agent_is_spelt_in_two_ways_come_with_that_warning() {
+    let folder = tempfile::tempdir().unwrap();
+    let schedule = include_str!("../samples/schedule-1.json").replacen("\"ada\"", "\"Ada\"", 1);
+    std::fs::write(folder.path().join("schedule.json"), schedule).unwrap();
+    let (code, _, errors) = flockstep(folder.path(), &["check", "schedule.json"]);
+    assert!(code == 1 && errors.starts_with("warning: ") && errors.contains("Ada"), "{errors}");
+}

@@ -72,7 +72,8 @@ fn examine(path: &Path) -> Result<Findings, Failure> {
             return Ok(findings);
         }
         if text.is_some_and(|text| Schedule::recognises(&text)) {
-            findings.add_network(path)?;
+            // Two spellings of an agent may be why its windows fail.
+            findings.add_network(path).inspect_err(|_| warn(&findings.warnings))?;
             return Ok(findings);
         }
         let document = Document::from_bytes(&bytes, &path.display().to_string())?;

@@ -106,7 +106,6 @@ impl Session {
 
     fn hear(&mut self, sender: usize, parcel: &Parcel) {
         let Some(place) = self.attendance.place(sender) else { return };
-
         match parcel {
             Parcel::Here => self.attendance.note_here(place),
             Parcel::Stand(stand) if stand.is_sound() => self.attendance.note_stand(place, stand),

@@ -48,15 +48,11 @@ pub(crate) fn speed() -> Result<(), FileError> {
 }
 
 pub(crate) fn hour() -> Result<(), FileError> {
-    let resident = || {
-        let status = std::fs::read_to_string("/proc/self/status").ok()?;
-        status.lines().find_map(|line| Some(line.strip_prefix("VmRSS:")?.trim().to_owned()))
-    };
     println!("\n| Minutes | Cars through | Contacts | Resident memory |\n|---|---|---|---|");
     let mut highway = road(560, true)?;
     for minutes in (10..=60).step_by(10) {
         run_for(&mut highway, 600.0);
-        let (figures, memory) = (highway.figures(), resident().unwrap_or("unknown here".into()));
+        let (figures, memory) = (highway.figures(), crate::memory::size("VmRSS"));
         println!("| {minutes} | {} | {} | {memory} |", figures.cars_through, figures.contacts.count);
     }
     Ok(())

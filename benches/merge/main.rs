@@ -6,6 +6,8 @@
 //! - `recorded FOLDER`: a cooperative car in each CommonRoad file of a folder.
 
 mod load;
+#[path = "../common/memory.rs"]
+mod memory;
 mod recorded;
 mod study;
 

@@ -4,6 +4,8 @@
 //!
 //! `--map` takes the place of the built-in warehouse, and `--patience` is what the peer gets for each mission.
 
+#[path = "../common/memory.rs"]
+mod memory;
 mod missions;
 mod plain;
 
@@ -96,9 +98,7 @@ fn warehouse(map: &Arc<Map>) {
             missions::fleet(map, robots, meetings, seed)
         });
     }
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
-    println!("peak memory: {}", peak.map_or("not known on this system", str::trim));
+    println!("peak memory: {}", memory::size("VmHWM"));
 }
 
 fn growth(map: &Arc<Map>) {

@@ -57,9 +57,5 @@ fn compare(title: &str, simulation: &str) {
 pub(crate) fn report() {
     compare("with radio alone", "");
     compare("with 3 m of sensing", "sensing_range: 3");
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    println!(
-        "peak memory: {}",
-        status.lines().find_map(|line| line.strip_prefix("VmHWM:")).map_or("unknown", str::trim)
-    );
+    println!("peak memory: {}", crate::memory::size("VmHWM"));
 }

@@ -3,6 +3,8 @@
 //! `cargo bench --bench safety` runs every part; name `tick`, `crossing`, `rounds` or `fleet` to run some.
 
 mod fleet;
+#[path = "../common/memory.rs"]
+mod memory;
 mod orca;
 mod rounds;
 #[allow(dead_code)]

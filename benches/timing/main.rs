@@ -6,6 +6,8 @@
 #[allow(dead_code)]
 #[path = "../../tests/timing/generate.rs"]
 mod generate;
+#[path = "../common/memory.rs"]
+mod memory;
 
 use std::collections::BTreeMap;
 use std::error::Error;
@@ -35,11 +37,7 @@ fn main() -> Outcome<()> {
         let sizes = load(Path::new(&folder))?;
         let mut settings = Settings::default();
         distributed("default", &sizes, &settings, Some(0))?;
-        let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-        println!(
-            "peak memory so far: {}",
-            status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap_or("?").trim()
-        );
+        println!("peak memory so far: {}", memory::size("VmHWM"));
         settings.algorithm = Algorithm::AgentPenalties;
         distributed("Algorithm 1", &sizes, &settings, None)?;
         settings.algorithm = Algorithm::Barrier;

@@ -2,9 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::{Failure, out};
+use super::{Failure, out, plan};
 use crate::gazebo::export;
-use crate::mission::Mission;
 
 #[derive(clap::Args, Debug)]
 #[command(after_help = "Examples:
@@ -27,8 +26,7 @@ fn speed(text: &str) -> Result<f64, &'static str> {
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let (file, path) = (&arguments.mission, &arguments.out);
-    let mission = Mission::load(file)?;
-    out::warn(&mission.warnings);
+    let mission = plan::load(file)?;
     let refusal = |reason| Failure::bad_input(format!("{}: {reason}", file.display()));
     let export = export(&mission, arguments.speed).map_err(refusal)?;
     out::warn(&export.warnings);

@@ -43,15 +43,18 @@ struct Findings {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let Findings { lines, mut json, warnings } = examine(&arguments.file)?;
+    let mut findings = Findings::default();
+    let outcome = examine(&arguments.file, &mut findings);
+    let Findings { lines, mut json, warnings } = findings;
+    // Also on a failure, which a warning may explain.
     warn(&warnings);
+    outcome?;
     json.insert("warnings".into(), warnings.into());
     print(&if arguments.json { format!("{:#}\n", Value::Object(json)) } else { lines.join("\n") + "\n" })
 }
 
-fn examine(path: &Path) -> Result<Findings, Failure> {
+fn examine(path: &Path, findings: &mut Findings) -> Result<(), Failure> {
     let bytes = read_file(path).map_err(|cause| FileError::unreadable(path, &cause))?;
-    let mut findings = Findings::default();
     if !MapFile::is_grid_or_image(&bytes, path) {
         let text = (bytes.len() <= MAX_SNIFFED_BYTES).then(|| decode(&bytes).ok()).flatten();
         if text.as_deref().is_some_and(Scenario::recognises) || path.extension().is_some_and(|end| end == "xml") {
@@ -65,27 +68,27 @@ fn examine(path: &Path) -> Result<Findings, Failure> {
                 findings.json["road"]["planning_problem"] =
                     json!({"start": [position.x, position.y, yaw], "speed": speed});
             }
-            return Ok(Findings { warnings, ..findings });
+            findings.warnings = warnings;
+            return Ok(());
         }
         if let Some(text) = text.as_deref().filter(|text| PlanFile::recognises(text)) {
             findings.add_plan(&PlanFile::parse(text, &path.display().to_string())?);
-            return Ok(findings);
+            return Ok(());
         }
         if text.is_some_and(|text| Schedule::recognises(&text)) {
-            // Two spellings of an agent may be why its windows fail.
-            findings.add_network(path).inspect_err(|_| warn(&findings.warnings))?;
-            return Ok(findings);
+            return findings.add_network(path);
         }
         let document = Document::from_bytes(&bytes, &path.display().to_string())?;
         let has = |keys: &[&str]| keys.iter().any(|key| document.root().peek(key).is_some());
         if has(&["robots"]) || !has(&["image", "origin", "free_thresh"]) {
             findings.add_mission(Mission::from_document(&document, path, &read_file)?);
-            return Ok(findings);
+            return Ok(());
         }
     }
     let MapFile { map, warnings, .. } = MapFile::parse(&bytes, path, 1.0, &read_file)?;
     findings.add_map(&map);
-    Ok(Findings { warnings, ..findings })
+    findings.warnings = warnings;
+    Ok(())
 }
 
 impl Findings {

@@ -32,6 +32,8 @@ pub mod robot;
 #[doc(hidden)]
 pub mod ros;
 pub mod safety;
+#[cfg(test)]
+mod samples;
 pub mod sim;
 pub mod team;
 pub mod timing;

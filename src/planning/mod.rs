@@ -27,6 +27,8 @@ mod constraints;
 mod context;
 pub mod continuous;
 mod draft;
+#[cfg(test)]
+pub(crate) mod fingerprint;
 mod grid;
 pub mod improve;
 mod margins;

@@ -4,6 +4,8 @@ mod agreement;
 mod attendance;
 mod commit;
 mod deliberation;
+#[cfg(test)]
+mod derived;
 mod follow;
 mod job;
 mod journey;

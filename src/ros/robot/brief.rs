@@ -128,6 +128,8 @@ impl Dispatch {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::robot::PROTOCOL;
+    use crate::samples::{assert_every_kind_stored, assert_stored};
 
     const SAMPLE: &str = include_str!("../../../tests/samples/mission-1.yaml");
 
@@ -137,11 +139,20 @@ mod tests {
     }
 
     #[test]
-    fn the_sample_has_the_digests_that_protocol_1_gives_it() {
-        let Brief { digest, chart, addresses, .. } = brief(SAMPLE);
-        // Stored, so that nodes of two releases go on agreeing.
-        assert_eq!((digest, chart.unwrap().digest), (8_933_418_583_208_879_426, 4_833_023_815_129_008_255));
-        assert_eq!(addresses, [3_795_525_922, 319_245_901]);
+    fn digests_and_addresses_are_as_in_the_protocols_samples() {
+        let line = |text| {
+            let Brief { digest, chart, addresses, .. } = brief(text);
+            format!("mission {digest}, map {:?}, addresses {addresses:?}\n", chart.map(|chart| chart.digest))
+        };
+        let road =
+            include_str!("../../../tests/samples/road-1.yaml").replace("cooperative: false", "cooperative: true");
+        assert_stored(PROTOCOL, "digests.txt", &[SAMPLE, &road].map(line).concat());
+    }
+
+    #[test]
+    fn a_dispatch_is_as_in_the_protocols_samples() {
+        let encode = |dispatch: Dispatch| postcard::to_stdvec(&dispatch).unwrap();
+        assert_every_kind_stored(PROTOCOL, "dispatch.txt", encode);
     }
 
     #[test]
@@ -152,7 +163,7 @@ mod tests {
     }
 
     #[test]
-    fn a_dispatch_of_protocol_1_opens() {
+    fn a_dispatch_that_is_worked_out_by_hand_opens() {
         let text = b"{horizon: 9, map: g.map, robots: [{name: a, start: [0.5, 0.5], goal: [1.5, 0.5], model: omni, \
                      radius: 0.2, max_speed: 1, max_accel: 1}]}";
         let grid = b"type octile\nheight 1\nwidth 2\nmap\n..\n";

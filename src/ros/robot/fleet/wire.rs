@@ -95,13 +95,35 @@ pub(in crate::ros) fn is_name(name: &str) -> bool {
 mod tests {
     use super::super::orders::Order;
     use super::*;
+    use crate::samples::{assert_every_kind_stored, released_protocol, stored_bytes};
+
+    const FRAMES: &str = "frames.txt";
 
     fn packet(payload: &[u8]) -> Packet {
-        Packet { protocol: 1, sender: address_of("ada"), digest: 0, payload: payload.to_vec() }
+        Packet { protocol: PROTOCOL, sender: address_of("ada"), digest: 0, payload: payload.to_vec() }
     }
 
     #[test]
-    fn frames_of_protocol_1_are_read_and_written_alike() {
+    fn every_kind_of_frame_is_as_in_the_protocols_samples() {
+        assert_every_kind_stored(PROTOCOL, FRAMES, |frame: Frame| pack(0, 0, &frame).payload);
+        for payload in stored_bytes(PROTOCOL, FRAMES) {
+            let frame: Frame = unpack(&packet(&payload), LARGEST_FRAME).unwrap();
+            assert_eq!(pack(address_of("ada"), 0, &frame), packet(&payload));
+        }
+    }
+
+    #[test]
+    fn a_released_frame_is_read_under_its_own_protocol_only() {
+        for protocol in 1..=released_protocol() {
+            let refusal = (protocol != PROTOCOL).then_some(Refusal::Protocol(protocol));
+            for payload in stored_bytes(protocol, FRAMES) {
+                assert_eq!(unpack::<Frame>(&Packet { protocol, ..packet(&payload) }, LARGEST_FRAME).err(), refusal);
+            }
+        }
+    }
+
+    #[test]
+    fn frames_are_read_and_written_as_worked_out_by_hand() {
         // The name, the process and the holding; then each kind of order, with its time and whether it stands.
         let orders = [[0, 9, 1].as_slice(), &[1, 5, 9, 0], &[2, 6, 9, 1], &[3, 7, 9, 1], &[4, 8, 9, 1]].concat();
         let hello = [b"\x00\x03ada\x2a\x01\x02\x03\x05".as_slice(), &orders].concat();

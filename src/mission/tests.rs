@@ -60,6 +60,23 @@ fn the_version_1_sample_keeps_its_meaning() {
 }
 
 #[test]
+fn the_version_1_sample_without_a_plan_keeps_its_faults_and_the_simulators_defaults() {
+    let text = include_str!("../../tests/samples/unplanned-1.yaml");
+    let mission = Mission::parse(text, "tests/samples/unplanned-1.yaml", &|path| std::fs::read(path)).unwrap();
+    let faults = mission.simulation.faults.iter().map(|fault| (fault.kind, &fault.robots[..], fault.from, fault.until));
+    assert!(faults.eq([
+        (FaultKind::Blackout, &[][..], 0.0, 1.0),
+        (FaultKind::Mute, &[0][..], 2.0, 3.0),
+        (FaultKind::Deaf, &[0, 1][..], 4.0, 5.0),
+        (FaultKind::Hold, &[1][..], 50.0, f64::INFINITY),
+    ]));
+    let (world, radio) = (&mission.simulation, mission.simulation.network);
+    assert_eq!([world.sensing_range, world.position_noise, world.actuator_lag, world.clock_skew], [0.0; 4]);
+    assert_eq!([radio.loss, radio.burst, radio.delay, radio.jitter, radio.duplicates], [0.0; 5]);
+    assert_eq!((world.seed, radio.range, radio.while_planning), (0, None, false));
+}
+
+#[test]
 fn other_spellings_mean_the_same() {
     let clean = format!("{:?}", parse(SAMPLE).unwrap());
     for text in [

@@ -1,6 +1,6 @@
-//! Planning time, in CPU time on one thread.
+//! Planning time, in CPU time on one thread. All parts but `grid` plan with the defaults.
 //!
-//! `cargo bench --bench planning -- [paper] [warehouse] [growth] [--map FILE] [--patience SECONDS]`
+//! `cargo bench --bench planning -- [paper] [grid] [warehouse] [growth] [--map FILE] [--patience SECONDS]`
 //!
 //! `--map` takes the place of the built-in warehouse, and `--patience` is what the peer gets for each mission.
 
@@ -21,7 +21,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<String> = std::env::args().collect();
     let value_of = |flag: &str| arguments.iter().skip_while(|argument| *argument != flag).nth(1);
     let is_named = |part: &str| arguments.iter().any(|argument| argument == part);
-    let is_wanted = |part: &str| is_named(part) || !["paper", "warehouse", "growth"].into_iter().any(is_named);
+    let is_wanted = |part: &str| is_named(part) || !["paper", "grid", "warehouse", "growth"].into_iter().any(is_named);
     let map = match value_of("--map") {
         Some(file) => Arc::new(Map::load(file.as_ref())?),
         None => missions::warehouse(),
@@ -34,7 +34,11 @@ fn main() -> Result<(), Box<dyn Error>> {
         growth(&map);
     }
     if is_wanted("paper") {
-        paper(Duration::try_from_secs_f64(value_of("--patience").map_or(Ok(2.0), |seconds| seconds.parse())?)?);
+        let map = missions::offices(100);
+        report("the paper's size", 54, |seed| missions::two_escorts(&map, 170, seed));
+    }
+    if is_wanted("grid") {
+        grid(Duration::try_from_secs_f64(value_of("--patience").map_or(Ok(2.0), |seconds| seconds.parse())?)?);
     }
     Ok(())
 }
@@ -75,9 +79,11 @@ fn report(label: &str, count: usize, missions: impl Fn(u64) -> Problem) -> (Vec<
     (runs, mean(&seconds))
 }
 
-fn paper(patience: Duration) {
+/// The peer knows only the paper's grid, so both plan on that.
+fn grid(patience: Duration) {
     let map = missions::offices(100);
-    let (runs, ours) = report("the paper's size", 54, |seed| missions::two_escorts(&map, 170, seed));
+    let (runs, ours) =
+        report("on the paper's grid", 54, |seed| missions::on_the_grid(missions::two_escorts(&map, 170, seed)));
     let started = ThreadTime::now();
     let excess = |(problem, length): &(Problem, Option<f64>)| Some(plain::plan(problem, patience)? / (*length)? - 1.0);
     let excesses: Vec<f64> = runs.iter().filter_map(excess).collect();

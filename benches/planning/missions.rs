@@ -41,11 +41,16 @@ fn errands(map: &Arc<Map>, robots: usize, steps: u32, random: &mut ChaCha8Rng) -
         .collect();
     places.shuffle(random);
     let mut problem = Problem::new(Some(map.clone()), STEP * f64::from(steps));
-    (problem.cell, problem.step, problem.slack, problem.smooth) = (Some(1.0), Some(STEP), 0.0, false);
     let robot = |(index, ends): (usize, &[Vec2])| {
         Robot::new(format!("r{index}"), BODY, Pose::new(ends[0].x, ends[0].y, 0.0), ends[1])
     };
     problem.robots = places.chunks_exact(2).take(robots).enumerate().map(robot).collect();
+    problem
+}
+
+/// The paper's rules in place of the defaults: paths from cell to cell, and no time in reserve.
+pub(crate) fn on_the_grid(mut problem: Problem) -> Problem {
+    (problem.cell, problem.step, problem.slack, problem.smooth) = (Some(1.0), Some(STEP), 0.0, false);
     problem
 }
 

@@ -81,6 +81,7 @@ def measure(lab: Lab, robots: int, seconds: float) -> str:
     fifths = [max(part) for part in np.array_split(memory, 5)]
     ticks, rounds, negotiations = change["ticks"], change["rounds"], max(change["ticks with negotiation"], 1)
     sent, payload = change["bytes"] * rate / 1e3, change["payload bytes sent"] * rate / 1e3
+    cpu = change["cpu"]
     lines = {
         "run": f"{robots} nodes for {seconds:.0f} s on {os.cpu_count()} cores, load {os.getloadavg()[1]:.1f}",
         "crossings finished": f"{crossings}, least gap {fleet.least_gap():.3f} m",
@@ -88,7 +89,7 @@ def measure(lab: Lab, robots: int, seconds: float) -> str:
         "tick to command": "{:.1f} ms median, {:.1f} at 99 %, {:.1f} at 99.9 %, {:.1f} most".format(*latency),
         "rounds a tick": f"{rounds / ticks:.2f}; {rounds / negotiations:.1f} in a tick that has any",
         "sent a robot": f"{sent:.1f} kB/s in {change['packets'] * rate:.0f} IP packets/s; {payload:.1f} is payload",
-        "processor a node": f"{100 * change['cpu'] * rate:.1f} % of a core",
+        "processor a node": f"{100 * cpu * rate:.1f} % of a core, {1e3 * cpu / ticks:.2f} ms a tick",
         "largest node": ", ".join(f"{size:.1f}" for size in fifths) + " MB resident in each fifth of the run",
     }
     return "\n".join(f"{label:22} {text}" for label, text in lines.items())

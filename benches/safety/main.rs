@@ -5,6 +5,7 @@
 mod fleet;
 #[path = "../common/memory.rs"]
 mod memory;
+mod node;
 mod orca;
 mod rounds;
 #[allow(dead_code)]

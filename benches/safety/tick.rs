@@ -1,4 +1,6 @@
-//! One robot's whole tick, against one ORCA step on the same positions and velocities.
+//! One robot's safety filter for a tick, against one ORCA step on the same positions and velocities.
+//!
+//! There is no map, scan, plan or encoding here. `benches/ros` measures a node.
 
 use std::hint::black_box;
 use std::sync::Arc;
@@ -6,11 +8,11 @@ use std::time::Instant;
 
 use flockstep::mission::Mission;
 use flockstep::planning::AT_GOAL;
-use flockstep::robot::{Audience, Fleet, Message, Output, Robot, Settings};
+use flockstep::robot::{Audience, Fleet, Message, Output, Robot};
 use flockstep::world::{Command, State, TICK, Vec2, advance};
 
 use crate::scenario::Scenario;
-use crate::{fleet, orca};
+use crate::{fleet, node, orca};
 
 /// The runs are identical, so the least of each tick's times is the one that the scheduler left alone.
 const RUNS: usize = 5;
@@ -21,7 +23,7 @@ type Inbox = Vec<Message>;
 /// ORCA's with picking them from the crowd.
 fn run(mission: &Arc<Mission>) -> [Vec<f64>; 3] {
     let fleet = Fleet::new(Arc::clone(mission));
-    let mut settings = Settings::default();
+    let mut settings = node::settings();
     (settings.clock_skew, settings.starts_together) = (0.0, true);
     let robots = mission.robots().len();
 
@@ -36,7 +38,7 @@ fn run(mission: &Arc<Mission>) -> [Vec<f64>; 3] {
         for (robot, spec) in mission.robots().iter().enumerate() {
             let picking = Instant::now();
             let (neighbours, began) = (orca::neighbours(mission, &agents, robot), Instant::now());
-            black_box(orca::step(mission, &agents, robot, &neighbours, Vec2::zeros()));
+            black_box(orca::step(mission, &agents, robot, &neighbours, 0.0, Vec2::zeros()));
             let ended = Instant::now();
             theirs.push(1e6 * (ended - began).as_secs_f64());
             whole.push(1e6 * (ended - picking).as_secs_f64());
@@ -91,8 +93,8 @@ fn decide(drivers: &mut [Robot], states: &[State], start: f64) -> (Vec<Command>,
 }
 
 pub(crate) fn report() {
-    println!("Microseconds a robot and tick, with the whole tick's ratio to each of ORCA's");
-    println!("{:<24} {:>10} {:>8} {:>16} {:>16}", "crowd", "whole tick", "99.9 %", "ORCA step", "ORCA solve only");
+    println!("Microseconds a robot and tick, with the filter's ratio to each of ORCA's");
+    println!("{:<24} {:>10} {:>8} {:>16} {:>16}", "crowd", "filter", "99.9 %", "ORCA step", "ORCA solve only");
     let circle = |model, robots| (format!("circle of {robots}, {model}"), Scenario::circle(model, robots, 3.0));
     let crowds = [circle("omni", 8), circle("omni", 32), circle("diff_drive", 32), circle("omni", 100)];
     for (name, scenario) in crowds.into_iter().chain([("shuffle of 100".into(), fleet::shuffle(1, 15.0))]) {

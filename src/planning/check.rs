@@ -1,5 +1,6 @@
 //! Refuses a problem that makes no sense, or that is impossible on the face of it.
 
+use super::margins::Margins;
 use super::{Culprit, Event, NoPlan, Problem, Robot};
 use crate::world::Vec2;
 use crate::world::geometry::overlap;
@@ -81,6 +82,7 @@ pub(super) fn makes_sense(problem: &Problem, me: usize) -> Result<(), NoPlan> {
 fn has_room(problem: &Problem) -> Result<(), NoPlan> {
     has_room_at(problem, "start", |robot| robot.start.position, 1.0 - GRAZE, Culprit::Start)?;
     has_room_at(problem, "goal", |robot| robot.goal, 1.0 - 1e-9, Culprit::Goal)?;
+    let margins = Margins::new(problem, 0);
     for (index, meeting) in problem.meetings.iter().enumerate() {
         let mut radii: Vec<f64> = meeting.robots.iter().map(|&robot| problem.robots[robot].body.radius).collect();
         radii.sort_by(|a, b| b.total_cmp(a));
@@ -91,6 +93,16 @@ fn has_room(problem: &Problem) -> Result<(), NoPlan> {
             let reason = format!(
                 "meeting {} asks for {} m, which is less than the robots' bodies allow; within must be more than {needed:.2} m",
                 meeting.name, meeting.within
+            );
+            return Err(NoPlan::impossible(Culprit::Meeting(index), reason));
+        }
+        let needed = meeting.pairs().map(|pair| margins.least_within(problem, pair)).fold(0.0, f64::max);
+        if meeting.within < needed {
+            let reason = format!(
+                "meeting {} asks for {} m, but with their safety margins and position errors the robots cannot be sure of less than {:.3} m; raise within",
+                meeting.name,
+                meeting.within,
+                (needed * 1e3).ceil() / 1e3
             );
             return Err(NoPlan::impossible(Culprit::Meeting(index), reason));
         }

@@ -78,10 +78,11 @@ impl Spacing {
     pub(super) fn new(context: &Context, draft: &Draft, a: usize, b: usize) -> Self {
         let shared =
             context.links_of[a].iter().map(|&link| &context.links[link]).filter(|link| link.partner_of(a) == b);
-        let gap = shared.map(|link| link.gap.max(0.0)).fold(context.margins.gap, f64::min);
+        let gap = shared.map(|link| link.gap.max(0.0)).fold(context.margins.gap([a, b]), f64::min);
         let halvings = draft.squeezed.get(&[a.min(b), a.max(b)]).copied().unwrap_or(0);
+        let least = context.margins.least_gap([a, b]).min(gap);
         let (a, b) = (&context.errands[a], &context.errands[b]);
-        let distance = a.radius + b.radius + gap * 0.5_f64.powi(halvings.into()) - 1e-9;
+        let distance = a.radius + b.radius + least + (gap - least) * 0.5_f64.powi(halvings.into()) - 1e-9;
         let cramped = [(a.start, b.start), (a.goal, b.goal)].map(|(p, q)| {
             let (p, q) = (a.graph.point(p), b.graph.point(q));
             ((p - q).norm() < distance).then(|| (p, q, (p - q).norm() - 1e-9))

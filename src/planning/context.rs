@@ -133,11 +133,9 @@ impl Context {
             islands: OnceLock::new(),
         };
         for (index, meeting) in context.problem.meetings.iter().enumerate() {
-            for (nth, &a) in meeting.robots.iter().enumerate() {
-                for &b in &meeting.robots[nth + 1..] {
-                    context.links.push(context.link(index, [a, b]));
-                    [a, b].into_iter().for_each(|robot| context.links_of[robot].push(context.links.len() - 1));
-                }
+            for pair in meeting.pairs() {
+                context.links.push(context.link(index, pair));
+                pair.into_iter().for_each(|robot| context.links_of[robot].push(context.links.len() - 1));
             }
         }
         context
@@ -145,8 +143,8 @@ impl Context {
 
     fn link(&self, index: usize, robots: [usize; 2]) -> Link {
         let meeting = &self.problem.meetings[index];
-        let Band { mut gap, mut within } = self.margins.of_meeting(&self.problem, meeting);
-        let mut sight = self.margins.tracking.max(1e-3);
+        let Band { mut gap, mut within } = self.margins.of_meeting(&self.problem, meeting, robots);
+        let mut sight = self.margins.sight(robots);
         let [a, b] = robots.map(|robot| &self.errands[robot]);
         // A meeting that is on as they start, or as they end, has only the margins that their places leave.
         let deadline = robots.map(|robot| self.problem.deadline(robot));

@@ -1,19 +1,21 @@
 //! What a plan keeps in hand for the errors of the robots that follow it.
 
 use super::{AT_GOAL, Meeting, Problem};
+use crate::world;
 
 /// How many times the margins are cut, and a derived grid refined, before the planner gives up.
 pub(super) const LEVELS: u8 = 3;
 
-/// All are 0 at a slack of 0, and shrink from level to level.
-#[derive(Clone, Copy, Debug, Default)]
+/// The most metres of comfort for a robot that follows its path exactly.
+const IDEAL_COMFORT: f64 = 0.1;
+
+/// All are 0 at a slack of 0. Otherwise each robot gets the least that it needs, and a comfort that shrinks from level
+/// to level.
+#[derive(Clone, Debug, Default)]
 pub(super) struct Margins {
-    /// Metres between two bodies.
-    pub gap: f64,
-    /// Metres between a body and a wall.
-    pub wall: f64,
-    /// Metres by which each robot may be off its path in a meeting.
-    pub tracking: f64,
+    robots: Vec<world::Margins>,
+    /// The share of the robots' comfort that is kept.
+    share: f64,
     /// Seconds at each end of a meeting.
     pub meeting: f64,
     /// Seconds on rules and deadlines.
@@ -31,27 +33,77 @@ pub(super) struct Band {
 impl Margins {
     pub(super) fn new(problem: &Problem, level: u8) -> Self {
         if problem.slack == 0.0 {
-            return Self::default();
+            return Self { robots: vec![world::Margins::default(); problem.robots.len()], ..Self::default() };
         }
         let share = [1.0, 0.5, 0.0][usize::from(level.min(2))];
-        let gap = 0.04 + 0.16 * share;
-        Self { gap, wall: 0.1, tracking: 0.1 * share, meeting: 0.5 * share, timing: share, lead: 12.0 * share }
+        // Where no robot's program has said what it needs, all of its margins are comfort, which may be cut to nothing.
+        let ideal = |exact: world::Margins| world::Margins {
+            comfort: (exact.gap + exact.comfort).min(IDEAL_COMFORT),
+            ..Default::default()
+        };
+        let robots =
+            problem.robots.iter().map(|robot| robot.margins.unwrap_or_else(|| ideal(robot.margins()))).collect();
+        Self { robots, share, meeting: 0.5 * share, timing: share, lead: 12.0 * share }
+    }
+
+    /// Whether two bodies are planned further apart than they must be.
+    pub(super) fn has_comfort(&self) -> bool {
+        self.share > 0.0
+    }
+
+    /// The least metres between two bodies.
+    pub(super) fn least_gap(&self, [a, b]: [usize; 2]) -> f64 {
+        self.robots[a].gap + self.robots[b].gap
+    }
+
+    /// Metres between two bodies.
+    pub(super) fn gap(&self, pair: [usize; 2]) -> f64 {
+        self.least_gap(pair) + self.comfort(pair)
+    }
+
+    fn comfort(&self, [a, b]: [usize; 2]) -> f64 {
+        self.share * (self.robots[a].comfort + self.robots[b].comfort)
+    }
+
+    /// The metres that a body must keep from a wall, and the further metres that it would like to.
+    pub(super) fn wall(&self, robot: usize) -> [f64; 2] {
+        let own = &self.robots[robot];
+        [own.wall, own.comfort + 0.5 * own.error]
     }
 
     /// Metres from its start or goal at which a robot is surely away from it.
-    pub(super) fn home(&self) -> f64 {
-        AT_GOAL + 2e-3 + 2.0 * self.tracking
+    pub(super) fn surely_out(&self, robot: usize) -> f64 {
+        AT_GOAL + self.robots[robot].doubt() + self.robots[robot].tolerance
     }
 
-    /// The margins shrink together where `within` leaves no room for them all.
-    pub(super) fn of_meeting(&self, problem: &Problem, meeting: &Meeting) -> Band {
-        let mut radii: Vec<f64> = meeting.robots.iter().map(|&robot| problem.robots[robot].body.radius).collect();
-        radii.sort_by(|a, b| b.total_cmp(a));
+    /// The same, with some to spare.
+    pub(super) fn home(&self, robot: usize) -> f64 {
+        self.surely_out(robot) + 2e-3 + 2.0 * self.share * self.robots[robot].comfort
+    }
+
+    /// Metres between a wall and the line that joins two robots.
+    pub(super) fn sight(&self, [a, b]: [usize; 2]) -> f64 {
+        (self.robots[a].doubt().max(self.robots[b].doubt()) + 0.5 * self.comfort([a, b])).max(1e-3)
+    }
+
+    /// The least `within` at which two robots can surely meet.
+    pub(super) fn least_within(&self, problem: &Problem, pair: [usize; 2]) -> f64 {
+        let own = |robot: usize| problem.robots[robot].body.radius + self.robots[robot].doubt();
+        own(pair[0]) + own(pair[1]) + self.least_gap(pair)
+    }
+
+    /// The comfort shrinks at both ends of the band where `within` leaves no room for all of it.
+    pub(super) fn of_meeting(&self, problem: &Problem, meeting: &Meeting, pair: [usize; 2]) -> Band {
         // The diameter of the tightest cluster of so many discs, roughly, in gaps between neighbours.
-        let spread = if radii.len() == 2 { 1.0 } else { (radii.len() as f64).sqrt() * 0.85 };
-        let room = meeting.within - (radii[0] + radii[1]) * spread;
-        let wanted = self.gap * spread + 2.0 * self.tracking;
-        let share = if wanted > 0.0 { (0.75 * room / wanted).clamp(0.0, 1.0) } else { 0.0 };
-        Band { gap: self.gap * share, within: meeting.within - 2.0 * self.tracking * share }
+        let spread = if meeting.robots.len() == 2 { 1.0 } else { (meeting.robots.len() as f64).sqrt() * 0.85 };
+        let fitting = |pair: [usize; 2]| {
+            let doubt = self.robots[pair[0]].doubt() + self.robots[pair[1]].doubt();
+            let room = meeting.within - doubt - (self.least_within(problem, pair) - doubt) * spread;
+            let wanted = self.comfort(pair) * (spread + 1.0);
+            if wanted > 0.0 { (0.75 * room / wanted).clamp(0.0, 1.0) } else { 0.0 }
+        };
+        let comfort = self.comfort(pair) * meeting.pairs().map(fitting).fold(1.0, f64::min);
+        let doubt = self.robots[pair[0]].doubt() + self.robots[pair[1]].doubt();
+        Band { gap: self.least_gap(pair) + comfort, within: meeting.within - doubt - comfort }
     }
 }

@@ -106,7 +106,7 @@ pub(super) fn replace_meeting(
 pub(super) fn keeps_hours(context: &Context, draft: &Draft, robot: usize) -> bool {
     let (hours, errand) = (draft.timetable.hours[robot], &context.errands[robot]);
     let away =
-        |step, end| (draft.point(context, robot, step) - errand.graph.point(end)).norm() > context.margins.home();
+        |step, end| (draft.point(context, robot, step) - errand.graph.point(end)).norm() > context.margins.home(robot);
     hours.gone_by.is_none_or(|step| away(step, errand.start))
         && hours.away_at.is_none_or(|step| away(step, errand.goal))
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::context::Contexts;
-use crate::world::{Body, Map, Pose, Vec2};
+use crate::world::{Assumptions, Body, Map, Margins, Pose, Vec2};
 
 /// A robot within this many metres of its start has not left, and of its goal has arrived.
 pub const AT_GOAL: f64 = 0.15;
@@ -60,7 +60,7 @@ impl Problem {
         self.robots[robot].arrive_by.min(self.horizon)
     }
 
-    pub(super) fn name_of(&self, event: Event) -> String {
+    pub(crate) fn name_of(&self, event: Event) -> String {
         event.name(&self.robots, |meeting| &self.meetings[meeting])
     }
 }
@@ -81,12 +81,19 @@ pub struct Robot {
     pub depart_after: f64,
     /// It is at its goal for good by then, and in any case by the horizon.
     pub arrive_by: f64,
+    /// What its own program says that it needs; `None` for a robot that follows its path exactly.
+    pub(crate) margins: Option<Margins>,
 }
 
 impl Robot {
     /// A robot that may leave at once and has no deadline.
     pub fn new(name: impl Into<String>, body: Body, start: Pose, goal: Vec2) -> Self {
-        Self { name: name.into(), body, start, goal, depart_after: 0.0, arrive_by: f64::INFINITY }
+        Self { name: name.into(), body, start, goal, depart_after: 0.0, arrive_by: f64::INFINITY, margins: None }
+    }
+
+    /// Its own, or else those of a robot that knows its pose.
+    pub(crate) fn margins(&self) -> Margins {
+        self.margins.unwrap_or_else(|| Margins::new(&self.body, &Assumptions::EXACT))
     }
 }
 
@@ -114,6 +121,11 @@ impl Meeting {
     /// A meeting that lasts from `from` to `until` and needs no line of sight.
     pub fn new(name: impl Into<String>, robots: Vec<usize>, within: f64, from: f64, until: f64) -> Self {
         Self { name: name.into(), robots, within, from, until, duration: until - from, line_of_sight: false }
+    }
+
+    /// Each two of its robots.
+    pub(crate) fn pairs(&self) -> impl Iterator<Item = [usize; 2]> {
+        self.robots.iter().enumerate().flat_map(|(nth, &a)| self.robots[nth + 1..].iter().map(move |&b| [a, b]))
     }
 
     /// Whether robots at these `places` are near enough to each other, and in sight if that is asked for.

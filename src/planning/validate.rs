@@ -86,6 +86,9 @@ impl Judge<'_> {
         (0..self.meetings.len()).try_for_each(|meeting| self.meeting(meeting))?;
         self.problem.rules.iter().enumerate().try_for_each(|(index, rule)| {
             let gap = self.time_of(rule.then) - self.time_of(rule.first);
+            require(gap.is_finite(), Culprit::Rule(index), || {
+                "a rule names the departure of a robot that stays".into()
+            })?;
             require(rule.min - ROUNDING <= gap && gap <= rule.max + ROUNDING, Culprit::Rule(index), || {
                 format!(
                     "{} comes {gap:.2} s after {}",

@@ -2,11 +2,9 @@
 
 use serde::Serialize;
 
+use super::events::{Events, SAMPLING};
 use crate::mission::{AT_GOAL, Event, Mission, Rule};
 use crate::world::{State, TICK};
-
-/// Events are seen at ticks, so two of them may seem up to this many seconds off.
-const SAMPLING: f64 = TICK + 1e-6;
 
 /// One promise of a mission, and how it turned out.
 #[derive(Clone, Debug, Serialize)]
@@ -23,13 +21,25 @@ pub(crate) struct Promise {
 }
 
 /// What has happened so far.
+#[derive(Clone)]
 pub(crate) struct Witness {
     departed: Vec<Option<f64>>,
     arrived: Vec<Option<f64>>,
     to_go: Vec<f64>,
     /// For each meeting, the spans in which its robots were together.
     together: Vec<Vec<[f64; 2]>>,
+    /// For each meeting, how far apart its robots were while it was due and not held.
+    apart: Vec<Option<Apart>>,
+    states: Vec<State>,
     time: f64,
+}
+
+/// Metres between the two members that were furthest from each other.
+#[derive(Clone, Copy)]
+struct Apart {
+    least: f64,
+    /// The most since they were first together.
+    most_after_meeting: f64,
 }
 
 impl Witness {
@@ -41,6 +51,8 @@ impl Witness {
             arrived: vec![None; robots],
             to_go: vec![0.0; robots],
             together,
+            apart: vec![None; mission.meetings.len()],
+            states: Vec::new(),
             time: 0.0,
         }
     }
@@ -54,44 +66,59 @@ impl Witness {
             self.to_go[robot] = (state.position - spec.goal).norm();
             self.arrived[robot] = (self.to_go[robot] <= AT_GOAL).then(|| self.arrived[robot].unwrap_or(time));
         }
-        for (meeting, spans) in mission.meetings.iter().zip(&mut self.together) {
+        for ((meeting, spans), apart) in mission.meetings.iter().zip(&mut self.together).zip(&mut self.apart) {
             let is_due = (meeting.from - TICK / 2.0..=meeting.until + TICK / 2.0).contains(&time);
             let places = meeting.robots.iter().map(|&robot| states[robot].position);
+            let has_met = !spans.is_empty();
             match spans.last_mut() {
-                _ if !is_due || !meeting.is_held_at(mission.map.as_deref(), places) => {}
+                _ if !is_due => {}
+                _ if !meeting.is_held_at(mission.map.as_deref(), places) => {
+                    let distance = |[a, b]: [usize; 2]| (states[a].position - states[b].position).norm();
+                    let widest = meeting.pairs().map(distance).fold(0.0, f64::max);
+                    let apart = apart.get_or_insert(Apart { least: widest, most_after_meeting: 0.0 });
+                    apart.least = apart.least.min(widest);
+                    apart.most_after_meeting = apart.most_after_meeting.max(if has_met { widest } else { 0.0 });
+                }
                 Some(span) if span[1] == self.time => span[1] = time,
                 _ => spans.push([time, time]),
             }
         }
         self.time = time;
+        states.clone_into(&mut self.states);
     }
 
-    /// When a robot's departure or arrival took place, or a meeting began or ended.
-    ///
-    /// Robots are often together for longer than they must be. A meeting then counts at its `planned` times if they
-    /// were together throughout these, and otherwise as early as it can.
-    pub(crate) fn time_of(&self, mission: &Mission, event: Event, planned: &[Option<[f64; 2]>]) -> Option<f64> {
-        let held = |meeting: usize| {
-            let (spans, duration) = (&self.together[meeting], mission.meetings[meeting].duration);
-            let is_covered =
-                |[start, end]: &[f64; 2]| spans.iter().any(|s| s[0] <= start + SAMPLING && s[1] >= end - SAMPLING);
-            let as_planned =
-                planned[meeting].filter(is_covered).filter(|[start, end]| end - start >= duration - SAMPLING);
-            let first = spans.iter().find(|span| span[1] - span[0] >= duration - SAMPLING);
-            as_planned.or(first.map(|span| [span[0], span[0] + duration]))
-        };
-        match event {
-            Event::Origin => Some(0.0),
-            Event::Depart(robot) => self.departed[robot],
-            Event::Arrive(robot) => self.arrived[robot],
-            Event::MeetingStart(meeting) => held(meeting).map(|span| span[0]),
-            Event::MeetingEnd(meeting) => held(meeting).map(|span| span[1]),
+    /// Takes it that the robots stay where they were last seen, at these `states`, until the horizon.
+    fn stay(&mut self, mission: &Mission, states: &[State]) {
+        for (meeting, spans) in mission.meetings.iter().zip(&mut self.together) {
+            let places = meeting.robots.iter().map(|&robot| states[robot].position);
+            match spans.last_mut() {
+                _ if self.time >= meeting.until || !meeting.is_held_at(mission.map.as_deref(), places) => {}
+                Some(span) if span[1] == self.time => span[1] = meeting.until,
+                _ => spans.push([meeting.from, meeting.until]),
+            }
         }
     }
 
-    pub(crate) fn promises(&self, mission: &Mission, planned: &[Option<[f64; 2]>]) -> Vec<Promise> {
-        let meetings = (0..mission.meetings.len()).map(|meeting| self.meeting(mission, meeting, planned));
-        let rules = mission.timing.iter().map(|rule| self.rule(mission, rule, planned));
+    /// Each promise as it has turned out. Robots that stand still at the end are taken to stay there.
+    pub(crate) fn promises(&self, mission: &Mission) -> Vec<Promise> {
+        let mut witness = self.clone();
+        if self.states.len() == mission.robots.len() && self.states.iter().all(State::is_at_rest) {
+            witness.stay(mission, &self.states);
+        }
+        let Self { departed, arrived, together, .. } = &witness;
+        let mut events = Events { mission, departed, arrived, together, meetings: Vec::new() };
+        events.meetings = (0..together.len()).map(|meeting| events.meeting_from(meeting, [0.0; 2])).collect();
+        // A rule is kept if it can hold together with the kept ones before it.
+        let mut kept: Vec<&Rule> = Vec::new();
+        for rule in &mission.timing {
+            kept.push(rule);
+            match events.keeping(&kept) {
+                Some(later) => events = later,
+                None => drop(kept.pop()),
+            }
+        }
+        let meetings = (0..mission.meetings.len()).map(|meeting| witness.meeting(&events, meeting));
+        let rules = mission.timing.iter().map(|rule| self.rule(&events, rule, kept.contains(&rule)));
         let robots = 0..mission.robots.len();
         let departures = robots.clone().filter_map(|robot| self.departure(mission, robot));
         meetings.chain(rules).chain(departures).chain(robots.map(|robot| self.goal(mission, robot))).collect()
@@ -123,11 +150,22 @@ impl Witness {
         })
     }
 
-    fn meeting(&self, mission: &Mission, index: usize, planned: &[Option<[f64; 2]>]) -> Promise {
+    fn meeting(&self, events: &Events, index: usize) -> Promise {
+        let (mission, start) = (events.mission, events.time_of(Event::MeetingStart(index)));
         let meeting = &mission.meetings[index];
-        let start = self.time_of(mission, Event::MeetingStart(index), planned);
         let longest = self.together[index].iter().copied().max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])));
         let robots = names(mission, &meeting.robots);
+        let distance = match self.apart[index].filter(|_| start.is_none()) {
+            None => String::new(),
+            Some(Apart { most_after_meeting: most, .. }) if most > meeting.within => {
+                format!(", and got {most:.3} m apart")
+            }
+            Some(Apart { least, .. }) if least <= meeting.within => {
+                format!(", and were {least:.3} m apart with a wall between")
+            }
+            Some(Apart { least, .. }) if longest.is_none() => format!(", and got no nearer than {least:.3} m"),
+            Some(Apart { least, .. }) => format!(", and before that were {least:.3} m apart or more"),
+        };
         Promise {
             kind: "meeting",
             promise: format!(
@@ -139,24 +177,23 @@ impl Witness {
             ),
             kept: start.is_some(),
             outcome: longest.map_or_else(
-                || format!("they never met between {} s and {} s", meeting.from, meeting.until),
-                |[start, end]| format!("they were together from {start:.1} s to {end:.1} s"),
+                || format!("they never met between {} s and {} s{distance}", meeting.from, meeting.until),
+                |[start, end]| format!("they were together from {start:.1} s to {end:.1} s{distance}"),
             ),
             time: start.or(longest.map(|span| span[1])).unwrap_or(meeting.from.min(self.time)),
             robots,
         }
     }
 
-    fn rule(&self, mission: &Mission, rule: &Rule, planned: &[Option<[f64; 2]>]) -> Promise {
-        let [first, then] = [rule.first, rule.then].map(|event| self.time_of(mission, event, planned));
+    fn rule(&self, events: &Events, rule: &Rule, kept: bool) -> Promise {
+        let mission = events.mission;
+        let [first, then] = [rule.first, rule.then].map(|event| events.time_of(event));
         let [first_name, then_name] = [rule.first, rule.then].map(|event| mission.event_name(event));
         let span = if rule.max.is_finite() {
             format!("{} to {}", rule.min, rule.max)
         } else {
             format!("at least {}", rule.min)
         };
-        // A robot that never leaves does not leave too early.
-        let never_leaves = then.is_none() && matches!(rule.then, Event::Depart(_)) && rule.max.is_infinite();
         let involved = |event| match event {
             Event::Origin => Vec::new(),
             Event::Depart(robot) | Event::Arrive(robot) => vec![robot],
@@ -166,7 +203,7 @@ impl Witness {
         Promise {
             kind: "timing",
             promise: format!("{then_name} comes {span} s after {first_name}"),
-            kept: gap.map_or(never_leaves, |gap| (rule.min - SAMPLING..=rule.max + SAMPLING).contains(&gap)),
+            kept,
             outcome: gap.map_or_else(
                 || format!("{} never came", if first.is_none() { &first_name } else { &then_name }),
                 |gap| format!("it came {gap:.1} s after"),

@@ -105,13 +105,7 @@ impl<'a> Tally<'a> {
     }
 
     pub(crate) fn summary(&self) -> Summary {
-        // A meeting that a later plan only finishes began when an earlier one said.
-        let planned = |(meeting, spec): (usize, &crate::mission::Meeting)| {
-            let spans = self.plans.iter().rev().filter_map(|plan| plan.agreement.meeting(meeting));
-            spans.into_iter().find(|[start, end]| end - start >= spec.duration - 1e-6)
-        };
-        let planned: Vec<_> = self.mission.meetings.iter().enumerate().map(planned).collect();
-        let promises = self.gaps.promises().chain(self.witness.promises(self.mission, &planned)).collect();
+        let promises = self.gaps.promises().chain(self.witness.promises(self.mission)).collect();
         Summary {
             least_gaps: self.gaps.clone(),
             plans: self.plans.iter().map(FleetPlan::figures).collect(),

@@ -187,6 +187,7 @@ impl Robot {
     /// Ends the mission for this robot: it stops, and keeps telling the others where it is.
     pub fn cancel(&mut self) {
         self.errand = Errand::Cancelled;
+        self.driver.set_rendezvous(None);
     }
 
     /// Where the robot is in its mission.
@@ -264,7 +265,11 @@ impl Robot {
                 self.is_at_goal = (own.position - *goal).norm() < AT_GOAL;
                 if now - *epoch.get_or_insert(now) < *depart_after { Wish::Stop } else { Wish::Goal(*goal) }
             }
-            Errand::Mission(navigator) => navigator.observe(now, own, self.is_paused),
+            Errand::Mission(navigator) => {
+                let (wish, rendezvous) = navigator.observe(now, own, &self.driver, self.is_paused);
+                self.driver.set_rendezvous(rendezvous);
+                wish
+            }
             Errand::Cancelled => Wish::Stop,
         }
     }

@@ -6,7 +6,7 @@ use super::drive::{DriveMessage, RobotId};
 use super::navigator::Packet;
 
 /// Raise it with every change to what a [`Letter`], or a ROS node's own frame, holds or means.
-pub(crate) const PROTOCOL: u16 = 1;
+pub(crate) const PROTOCOL: u16 = 2;
 
 /// One robot's word to others. A host carries it unread, and may lose, delay, repeat or reorder it.
 #[derive(Clone, Debug)]

@@ -4,16 +4,20 @@
 //! best. So it respects limited brakes, and while it is positive the guard has nothing to refuse. An omnidirectional
 //! base's input is its acceleration in the map's frame; a differential drive's is its acceleration and its yaw rate.
 
-use super::guard::{LEAST_GAP, Wall, best_parting, parting_direction};
+use super::guard::{Wall, best_parting, parting_direction};
 use super::reach::{Freedom, Reach};
 use crate::world::geometry::shortest_way;
 use crate::world::motion::braking;
-use crate::world::{Body, TICK, Vec2};
+use crate::world::{Body, LEAST_GAP, TICK, Vec2};
 
 /// α for two robots, per second.
 const PAIR_RATE: f64 = 4.0;
 /// α for a wall. Walls hold no surprises, and a low rate would slow a robot in every doorway.
 const WALL_RATE: f64 = 10.0;
+/// α for two robots that must stay within reach.
+const HOLD_RATE: f64 = 2.0;
+/// The share of the slower one's top speed at which two robots that are out of reach are drawn together.
+const PULL: f64 = 0.2;
 
 /// `own`·u + `theirs`·u_other ≥ `bound`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -40,11 +44,15 @@ impl Approach {
         if speed > 0.0 {
             gradient += robot.velocity * (speed * robot.stopping / robot.speed);
         }
-        let effect = match robot.heading {
-            None => gradient,
-            Some(heading) => Vec2::new(heading.dot(&gradient), robot.velocity.dot(&heading) * heading.perp(&gradient)),
-        };
-        Self { speed, effect: -effect, run_up: speed.max(0.0) * lever }
+        Self { speed, effect: -in_inputs(robot, gradient), run_up: speed.max(0.0) * lever }
+    }
+}
+
+/// A gradient with respect to a robot's acceleration, as one with respect to its input.
+fn in_inputs(robot: &Reach, gradient: Vec2) -> Vec2 {
+    match robot.heading {
+        None => gradient,
+        Some(heading) => Vec2::new(heading.dot(&gradient), robot.velocity.dot(&heading) * heading.perp(&gradient)),
     }
 }
 
@@ -69,6 +77,22 @@ pub(crate) fn pair(own: &Reach, other: &Reach, margin: f64, trusted: bool) -> Op
     };
     let h = gap.max(-mine.run_up - theirs.run_up);
     Some(Condition { own: mine.effect, theirs: theirs.effect, bound: mine.speed + theirs.speed - PAIR_RATE * h })
+}
+
+/// The condition that keeps two robots within `reach`: h is that, less the distance between the points where they would
+/// stop. Both are taken to brake like the weaker, so that two that drive alike are not pulled together.
+pub(crate) fn hold(own: &Reach, other: &Reach, reach: f64) -> Option<Condition> {
+    let (delay, stopping) = (own.freedom.brake_delay.max(other.freedom.brake_delay), own.stopping.max(other.stopping));
+    let lever = |robot: &Reach| 2.0 * TICK + delay + robot.speed * stopping;
+    let offset = other.position + other.velocity * lever(other) - own.position - own.velocity * lever(own);
+    let towards = offset.try_normalize(0.0)?;
+    let effect = |robot: &Reach, towards: Vec2| {
+        let ahead = robot.velocity.try_normalize(0.0).unwrap_or_default();
+        in_inputs(robot, towards * lever(robot) + ahead * (robot.velocity.dot(&towards) * stopping))
+    };
+    let pull = (HOLD_RATE * (offset.norm() - reach)).min(PULL * own.body.max_speed.min(other.body.max_speed));
+    let parting = (other.velocity - own.velocity).dot(&towards);
+    Some(Condition { own: effect(own, towards), theirs: effect(other, -towards), bound: parting + pull })
 }
 
 /// The condition for a robot and a wall.

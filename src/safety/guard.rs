@@ -8,10 +8,8 @@ use std::f64::consts::TAU;
 use super::reach::Reach;
 use crate::world::geometry::{heading, nearest_on_segment, segment_distance, shortest_way, turned};
 use crate::world::motion::{advance, braking};
-use crate::world::{Body, Command, State, TICK, Vec2};
+use crate::world::{Body, Command, LEAST_GAP, State, TICK, Vec2};
 
-/// Metres kept for the rounding and the integration error of a path.
-pub(crate) const LEAST_GAP: f64 = 1e-3;
 /// A neighbour's velocity says little about where it is after more seconds than this.
 const FORESIGHT: f64 = 0.4;
 

@@ -3,7 +3,7 @@
 //! The set is never built. The guard and the barriers only ask how far it extends along one direction.
 
 use crate::world::geometry::heading;
-use crate::world::motion::braking;
+use crate::world::motion::{braking, gain};
 use crate::world::{Body, Model, State, Vec2};
 
 /// What a robot may have done since its state was known.
@@ -91,11 +91,6 @@ impl Reach {
 pub(crate) fn standing_reach(body: &Body, driving: f64) -> f64 {
     let (distance, speed) = ramp(0.0, gain(body), body.max_speed, driving);
     distance + 0.5 * speed * speed / braking(body)
-}
-
-/// The fastest that a robot's speed can grow.
-fn gain(body: &Body) -> f64 {
-    if body.model == Model::Omni { std::f64::consts::SQRT_2 * body.max_accel } else { body.max_accel }
 }
 
 /// The distance covered and the velocity reached in `seconds`, from `start`, gaining `rate` a second up to `top`.

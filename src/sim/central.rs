@@ -27,6 +27,11 @@ pub(super) fn settle(stations: &mut [Station], now: f64) {
     }
 }
 
+/// The part of a row that falls to the robot that holds it.
+fn own_share(row: &drive::Row) -> f64 {
+    row.own.norm_squared() / (row.own.norm_squared() + row.theirs.norm_squared())
+}
+
 /// One problem from the `parts` of robots that are sorted by id. A row that two of them hold counts once.
 pub(super) fn joined(parts: &[(RobotId, &drive::Problem)], beta: f64) -> Problem {
     let mut rows = Vec::new();
@@ -37,7 +42,7 @@ pub(super) fn joined(parts: &[(RobotId, &drive::Problem)], beta: f64) -> Problem
             rows.push(match other {
                 Some(other) if other < agent && parts[other].1.shares_a_row_with(id) => continue,
                 Some(other) => Row::new(vec![own, (other, row.theirs.as_slice().to_vec())], row.bound),
-                None => Row::new(vec![own], row.bound * row.own.norm_squared()),
+                None => Row::new(vec![own], row.bound * own_share(row)),
             });
         }
     }

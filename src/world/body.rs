@@ -74,6 +74,11 @@ impl State {
     pub fn at_rest(pose: Pose) -> Self {
         Self { position: pose.position, yaw: pose.yaw, ..Self::default() }
     }
+
+    /// Whether it moves by less than a millimetre a second.
+    pub(crate) fn is_at_rest(&self) -> bool {
+        self.velocity.norm() < 1e-3
+    }
 }
 
 /// The velocity that a base should reach by the end of the tick. The default stops it.

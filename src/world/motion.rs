@@ -38,6 +38,11 @@ pub(crate) fn braking(body: &Body) -> f64 {
     if matches!(body.model, Model::Car { .. }) { body.max_brake } else { body.max_brake.min(body.max_accel) }
 }
 
+/// The fastest that a robot's speed can grow.
+pub(crate) fn gain(body: &Body) -> f64 {
+    if body.model == Model::Omni { std::f64::consts::SQRT_2 * body.max_accel } else { body.max_accel }
+}
+
 /// An omnidirectional base's shift and new velocity. The velocity moves along a line, so it never exceeds the top speed.
 fn glide(body: &Body, state: &State, wanted: Vec2, seconds: f64) -> (Vec2, Vec2) {
     let stops = wanted == Vec2::zeros();

@@ -3,6 +3,7 @@
 mod files;
 mod harness;
 mod hosting;
+mod meetings;
 mod mishaps;
 mod promises;
 mod roads;

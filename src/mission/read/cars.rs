@@ -98,7 +98,7 @@ fn car(name: String, table: &Table, scenario: &Scenario, horizon: f64) -> Result
     let cooperative = table.flag("cooperative")?.unwrap_or(true);
     let goal = route.path.at(route.path.length()).0;
     Ok((
-        RobotSpec { name, body, start, goal, depart_after: 0.0, arrive_by: horizon },
+        RobotSpec { arrive_by: horizon, ..RobotSpec::new(name, body, start, goal) },
         CarSpec { lane, start_speed: start_speed.or(recorded_speed).unwrap_or(speed), speed, cooperative },
     ))
 }

@@ -44,7 +44,7 @@ fn robot(name: String, table: &Table, horizon: f64) -> Result<RobotSpec, Error> 
         let (key, end) = if deadline < horizon { ("arrive_by", deadline) } else { ("horizon", horizon) };
         return Err(table.at("depart_after").error(format!("{depart_after} s is later than `{key}`, {end} s")));
     }
-    Ok(RobotSpec { name, body, start, goal, depart_after, arrive_by: deadline.min(horizon) })
+    Ok(RobotSpec { depart_after, arrive_by: deadline.min(horizon), ..RobotSpec::new(name, body, start, goal) })
 }
 
 fn body(table: &Table) -> Result<Body, Error> {

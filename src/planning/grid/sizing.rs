@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Graph, Lattice, Node, Plot};
 use crate::planning::margins::Margins;
-use crate::planning::{Culprit, NoPlan, Problem};
+use crate::planning::{Culprit, Meeting, NoPlan, Problem};
 use crate::world::Vec2;
 
 /// Cells that a free lattice reaches in a step: √5 gives sixteen directions, and √10 loses less speed to the grid.
@@ -30,7 +30,9 @@ impl Grid {
     pub(crate) fn new(problem: &Problem, margins: &Margins, level: u8) -> Result<Self, NoPlan> {
         let (plot, finer) = (Plot::new(problem), if level < 2 { 1.0 } else { 0.7_f64 });
         let (pace, usual) = (pace(problem, level), USUAL_NODES as f64 / finer.powi(2));
-        let usable = |meeting| margins.of_meeting(problem, meeting).within;
+        let usable = |meeting: &Meeting| {
+            meeting.pairs().map(|pair| margins.of_meeting(problem, meeting, pair).within).fold(f64::INFINITY, f64::min)
+        };
         let tightest = problem.meetings.iter().map(usable).fold(f64::INFINITY, f64::min) * 0.999;
         let mut wish = match (problem.cell, problem.step) {
             (None, Some(step)) => step * pace,
@@ -94,18 +96,20 @@ fn graphs(
     most: usize,
 ) -> Option<Vec<(Arc<Graph>, [Node; 2])>> {
     let ends = |robot: usize| [problem.robots[robot].start.position, problem.robots[robot].goal];
-    let widest = problem.robots.iter().map(|robot| robot.body.radius).fold(0.0, f64::max);
-    let rim = 2.0 * cell + (2.0 * widest + margins.gap) * (2.0 + (problem.robots.len() as f64).sqrt() / 2.0);
+    let width = |robot: usize| 2.0 * problem.robots[robot].body.radius + margins.gap([robot; 2]);
+    let widest = (0..problem.robots.len()).map(width).fold(0.0, f64::max);
+    let rim = 2.0 * cell + widest * (2.0 + (problem.robots.len() as f64).sqrt() / 2.0);
 
     let mut robots = vec![None; problem.robots.len()];
     for kind in kinds(problem) {
+        let greatest = |of: &dyn Fn(usize) -> f64| kind.iter().copied().map(of).fold(0.0, f64::max);
         let lattice = Lattice {
             map: problem.map.as_deref(),
             plot: plot.widened(rim),
             cell,
             reach: kind.iter().map(|&robot| problem.cruise(robot) * step).fold(f64::INFINITY, f64::min),
-            radius: kind.iter().map(|&robot| problem.robots[robot].body.radius).fold(0.0, f64::max),
-            wall_gap: margins.wall,
+            radius: greatest(&|robot| problem.robots[robot].body.radius + margins.wall(robot)[0]),
+            wall_gap: greatest(&|robot| margins.wall(robot)[1]),
             strict: !problem.smooth,
         };
         // A slow robot has stops between the lattice's points, and a coarser lattice would not spare it those.

@@ -61,6 +61,7 @@ pub(super) struct Duties<'a> {
     pub context: &'a Context,
     pub errand: &'a Errand,
     pub hours: Hours,
+    robot: usize,
     draft: &'a Draft,
     terms: Terms<'a>,
     dates: Vec<Date<'a>>,
@@ -93,7 +94,7 @@ impl<'a> Duties<'a> {
         let instants = [hours.gone_by, hours.away_at, terms.via.map(|via| via.0)];
         let marked =
             dates.iter().map(|date| date.span).chain(instants.into_iter().flatten().map(|step| [step; 2])).collect();
-        Self { context, errand: &context.errands[robot], hours, draft, terms, dates, marked, meetings }
+        Self { context, errand: &context.errands[robot], hours, robot, draft, terms, dates, marked, meetings }
     }
 
     pub(super) fn may_move(&self, step: u32) -> bool {
@@ -121,7 +122,7 @@ impl<'a> Duties<'a> {
     pub(super) fn of_place(&self, node: Node, step: u32) -> Cost {
         let graph = &self.errand.graph;
         let point = graph.point(node);
-        let at = |end: Node| (point - graph.point(end)).norm() <= self.context.margins.home();
+        let at = |end: Node| (point - graph.point(end)).norm() <= self.context.margins.home(self.robot);
         if self.terms.via.is_some_and(|via| via.0 == step && via.1 != node)
             || self.hours.gone_by == Some(step) && at(self.errand.start)
             || self.hours.away_at == Some(step) && at(self.errand.goal)

@@ -21,7 +21,12 @@ fn reversed(path: &[Waypoint]) -> Vec<Waypoint> {
 }
 
 /// The seconds by which a path departs too late and arrives too soon. The track sees to the other two bounds.
-pub(super) fn overrun(path: &[Waypoint], hours: &Hours) -> f64 {
+/// They are infinite if it must be off its start or goal at some time, and never gets `away` metres from there.
+pub(super) fn overrun(path: &[Waypoint], hours: &Hours, away: f64) -> f64 {
+    let stays = |end: &Waypoint| path.iter().all(|waypoint| (waypoint.position - end.position).norm() <= away);
+    if hours.gone_by.is_some() && stays(&path[0]) || hours.away_at.is_some() && stays(&path[path.len() - 1]) {
+        return f64::INFINITY;
+    }
     let late = leaves(path).map_or(0.0, |(_, rim)| rim.time - hours.depart[1]);
     let soon = leaves(&reversed(path)).map_or(0.0, |(_, rim)| hours.arrive[0] + rim.time);
     late.max(0.0) + soon.max(0.0)

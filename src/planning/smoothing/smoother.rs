@@ -54,7 +54,7 @@ impl Smoother<'_> {
         let points: Vec<Vec2> = (first..=stops).map(|step| context.point(self.robot, track.at(step)).xy()).collect();
         let [start, stop, end] = [first, stops, last].map(|step| context.seconds(step));
         let rest = Waypoint { time: end, position: points[points.len() - 1] };
-        let mut corners = taut(context, robot.body.radius, &points);
+        let mut corners = taut(context, self.robot, &points);
         corners.dedup();
         let facing =
             self.done.windows(2).rev().map(|leg| leg[1].position - leg[0].position).find(|leg| leg.norm() > 1e-9);
@@ -99,11 +99,13 @@ impl Smoother<'_> {
             moves.all(|(a, b)| (a[1] - b[1]).norm() <= link.within + 1e-9 && !link.loses_sight(context, a, b))
         };
         let hours = &self.draft.timetable.hours[self.robot];
+        let away = context.margins.surely_out(self.robot);
         let later = old.iter().filter(|waypoint| waypoint.time > end);
         let whole = || thinned(self.done.iter().chain(piece).chain(later).copied());
         context.links_of[self.robot].iter().all(keeps_link)
             && self.paths.iter().enumerate().filter(|other| other.0 != self.robot).all(keeps_away)
-            && (hours.gone_by.or(hours.away_at).is_none() || overrun(&whole(), hours) <= overrun(old, hours) + 1e-9)
+            && (hours.gone_by.or(hours.away_at).is_none()
+                || overrun(&whole(), hours, away) <= overrun(old, hours, away) + 1e-9)
     }
 }
 

@@ -8,15 +8,17 @@ use crate::world::Vec2;
 const LOOK_PAST: usize = 12;
 
 /// Some of `points`, the first and the last among them, that straight lines can join.
-pub(super) fn taut(context: &Context, radius: f64, points: &[Vec2]) -> Vec<Vec2> {
+pub(super) fn taut(context: &Context, robot: usize, points: &[Vec2]) -> Vec<Vec2> {
     let Some(map) = &context.problem.map else { return vec![points[0], points[points.len() - 1]] };
-    let wanted = radius + context.margins.wall;
+    let [least, comfort] = context.margins.wall(robot);
+    let radius = context.errands[robot].radius + least;
+    let wanted = radius + comfort;
     let room = |a: Vec2, b: Vec2| map.segment_clearance(a, b, wanted);
     let scraping = |a: Vec2, b: Vec2| {
         let pieces = ((b - a).norm() / radius).ceil().max(1.0);
         let at = |piece: u32| a.lerp(&b, f64::from(piece) / pieces);
-        let factors = (0..pieces as u32)
-            .map(|piece| wall_factor(room(at(piece), at(piece + 1)) - radius, context.margins.wall) - 1.0);
+        let factors =
+            (0..pieces as u32).map(|piece| wall_factor(room(at(piece), at(piece + 1)) - radius, comfort) - 1.0);
         factors.sum::<f64>() * (b - a).norm() / pieces
     };
     let rooms: Vec<f64> = points.windows(2).map(|leg| room(leg[0], leg[1])).collect();

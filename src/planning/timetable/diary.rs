@@ -1,6 +1,6 @@
 //! A timetable in the making: what must hold, then as much time to spare as fits, then fixed times.
 
-use super::{Hours, Network, Timetable, span};
+use super::{Hours, Network, Timetable, must_step_out, span, steps_to_leave};
 use crate::planning::context::Context;
 use crate::planning::grid::NONE;
 use crate::planning::placement::{Frame, Layout, Slot};
@@ -42,7 +42,10 @@ impl<'a> Diary<'a> {
                     .keep(Event::Origin, depart, AT_GOAL / problem.cruise(index))
                     .map_err(|_| Culprit::Deadline(index))?;
             }
-            if (errand.graph.point(errand.start) - errand.graph.point(errand.goal)).norm() > AT_GOAL {
+            if must_step_out(context, index) {
+                let out_and_back = context.seconds(2 * steps_to_leave(context, index));
+                diary.drive(depart, arrive, out_and_back).map_err(|_| Culprit::Deadline(index))?;
+            } else if (errand.graph.point(errand.start) - errand.graph.point(errand.goal)).norm() > AT_GOAL {
                 diary.drive(depart, arrive, context.seconds(steps)).map_err(|_| Culprit::Deadline(index))?;
             }
             diary.keep(arrive, Event::Origin, -problem.deadline(index)).map_err(|_| Culprit::Deadline(index))?;
@@ -171,7 +174,7 @@ impl<'a> Diary<'a> {
 
     /// Shares out the time to spare, a little to everything first.
     fn pad(&mut self) {
-        let (step, margins) = (self.context.step, self.context.margins);
+        let (step, margins) = (self.context.step, &self.context.margins);
         for (nth, (share, seconds)) in
             [(0.0, step), (0.0, 2.0 * step), (0.05, 3.0 * step), (0.15, 4.0 * step + margins.lead)]
                 .into_iter()

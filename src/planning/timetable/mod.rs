@@ -7,6 +7,7 @@ pub(super) use diary::Diary;
 pub(super) use network::Network;
 use serde::{Deserialize, Serialize};
 
+use super::Event;
 use super::context::Context;
 
 /// The steps that one robot keeps to.
@@ -35,13 +36,28 @@ impl Hours {
 
     fn new(context: &Context, robot: usize, depart: [f64; 2], arrive: [f64; 2]) -> Self {
         let (release, deadline) = (context.step_after(depart[0]), context.step_before(arrive[1]));
-        let to_leave = (context.margins.home() / (0.7 * context.errands[robot].graph.reach)).ceil().min(1e6) as u32;
+        let to_leave = steps_to_leave(context, robot);
         // A window that is narrower than a step is met when the track is turned into a path.
-        let gone_by =
-            (depart[1] < context.problem.horizon).then(|| context.step_before(depart[1]).max(release + to_leave));
+        let gone_by = if must_step_out(context, robot) {
+            Some(release + to_leave)
+        } else {
+            (depart[1] < context.problem.horizon).then(|| context.step_before(depart[1]).max(release + to_leave))
+        };
         let away_at = (arrive[0] > 0.0).then(|| context.step_after(arrive[0]).min(deadline.saturating_sub(to_leave)));
         Self { release, deadline, gone_by, away_at, depart, arrive }
     }
+}
+
+/// Steps that surely take a robot away from its start.
+fn steps_to_leave(context: &Context, robot: usize) -> u32 {
+    (context.margins.home(robot) / (0.7 * context.errands[robot].graph.reach)).ceil().min(1e6) as u32
+}
+
+/// Whether a rule names the departure of a robot whose goal is so near that it would not leave its start.
+fn must_step_out(context: &Context, robot: usize) -> bool {
+    let (spec, depart) = (&context.problem.robots[robot], Event::Depart(robot));
+    (spec.goal - spec.start.position).norm() <= context.margins.surely_out(robot)
+        && context.problem.rules.iter().any(|rule| rule.first == depart || rule.then == depart)
 }
 
 /// Any tracks that keep these times keep every deadline and rule.

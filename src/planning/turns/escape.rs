@@ -31,7 +31,7 @@ impl Table<'_> {
             (Constraint::Contact(_), 1) if nearest.as_ref().is_some_and(|link| near(link) <= 3) => {
                 nearest.and_then(|link| self.place_again(link, Some(breach.step)))
             }
-            (Constraint::Contact(pair), 2) if self.context.margins.gap > 0.0 && nth < 8 => {
+            (Constraint::Contact(pair), 2) if self.context.margins.has_comfort() && nth < 8 => {
                 *self.draft.squeezed.entry(pair).or_default() += 1;
                 self.review(robot);
                 None

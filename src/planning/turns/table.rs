@@ -20,7 +20,7 @@ const MOST_ESCAPES: u8 = 12;
 
 /// Weights at which a placed meeting holds, and a contact is avoided if that is cheap.
 pub(in crate::planning) fn opening_weights(context: &Context) -> Weights {
-    let (of_links, of_contacts) = if context.margins.gap > 0.0 { (8.0, 4.0) } else { (3.0, 0.5) };
+    let (of_links, of_contacts) = if context.problem.slack > 0.0 { (8.0, 4.0) } else { (3.0, 0.5) };
     Weights { of_links, of_contacts, own: BTreeMap::new() }
 }
 

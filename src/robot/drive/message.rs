@@ -40,6 +40,7 @@ pub(super) enum Content {
 pub(super) struct Beacon {
     pub news: News,
     pub plea: Option<Arc<Plea>>,
+    pub rendezvous: Option<Arc<Rendezvous>>,
     pub echoes: Vec<Echo>,
     /// The robots that the sender needs news of.
     pub missing: Vec<RobotId>,
@@ -74,6 +75,42 @@ pub(crate) struct Intent {
     pub gives_way_to: Option<RobotId>,
     /// The lane that a car is in or is changing to.
     pub lane: Option<u16>,
+}
+
+/// What a robot tells those that it meets. The guard relies on none of it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Rendezvous {
+    /// The mission time up to which it has driven its convoy's schedule, if it has a convoy.
+    pub progress: Option<f64>,
+    links: Vec<Link>,
+}
+
+/// A robot that the sender meets, or is about to.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Link {
+    pub partner: RobotId,
+    /// The metres within which to hold it, once the sender is in place.
+    pub reach: Option<f64>,
+}
+
+impl Rendezvous {
+    pub(crate) fn new(progress: Option<f64>, links: impl Iterator<Item = Link>) -> Self {
+        Self { progress, links: links.take(LONGEST_LIST).collect() }
+    }
+
+    pub(crate) fn partners(&self) -> impl Iterator<Item = RobotId> {
+        self.links.iter().map(|link| link.partner)
+    }
+
+    pub(crate) fn reach_to(&self, partner: RobotId) -> Option<f64> {
+        self.links.iter().find(|link| link.partner == partner)?.reach
+    }
+
+    fn is_sane(&self) -> bool {
+        self.links.len() <= LONGEST_LIST
+            && self.progress.is_none_or(f64::is_finite)
+            && self.links.iter().filter_map(|link| link.reach).all(|reach| (0.0..=LARGEST).contains(&reach))
+    }
 }
 
 /// A stuck robot's request that others leave its way.
@@ -126,6 +163,7 @@ impl Beacon {
     fn is_sane(&self) -> bool {
         let legs = self.plea.as_ref().map_or(&[][..], |plea| &plea.legs);
         self.news.is_sane()
+            && self.rendezvous.as_deref().is_none_or(Rendezvous::is_sane)
             && [legs.len(), self.echoes.len(), self.missing.len(), self.testimonies.len()]
                 .iter()
                 .all(|&n| n <= LONGEST_LIST)

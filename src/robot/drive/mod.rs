@@ -12,7 +12,7 @@ mod tests;
 
 pub(crate) use driver::Driver;
 pub use message::Audience;
-pub(crate) use message::{DriveMessage, Intent, Plea};
+pub(crate) use message::{DriveMessage, Intent, Link, Plea, Rendezvous};
 pub use report::{Hindrance, TickReport};
 pub(crate) use report::{Problem, Row};
 pub use settings::{BadSettings, Earshot, Method, Settings};

@@ -4,9 +4,12 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use super::{Hindrance, Intent, Plea, Problem, RobotId, Row, Settings, Wish};
+use super::{Hindrance, Intent, Plea, Problem, Rendezvous, RobotId, Row, Settings, Wish};
 use crate::safety::reach::Freedom;
 use crate::world::{Body, Command, Map, State, Vec2};
+
+/// The length of a row that holds a meeting. Three of them together still give way to one row against contact.
+const SOFTNESS: f64 = 0.3;
 
 /// How another robot takes part in avoiding this one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,6 +42,9 @@ pub(crate) struct Neighbour {
     pub role: Role,
     pub intent: Intent,
     pub plea: Option<Arc<Plea>>,
+    /// Whether its beacons arrive, as opposed to its only being sensed.
+    pub is_heard: bool,
+    pub rendezvous: Option<Arc<Rendezvous>>,
 }
 
 /// What a robot knows at one moment of a tick.
@@ -56,6 +62,20 @@ pub(crate) struct Scene<'a> {
     /// Metres that its path may run before it could meet a robot that it knows nothing of.
     pub room: f64,
     pub settings: &'a Settings,
+    /// What this tick's beacon says of its meetings.
+    pub rendezvous: Option<&'a Rendezvous>,
+}
+
+impl Scene<'_> {
+    /// Metres that the barriers keep between these two bodies.
+    pub(crate) fn margin(&self, own: &Body, other: &Body) -> f64 {
+        self.settings.assumptions().pair_margin(own.radius.min(other.radius))
+    }
+
+    /// Metres that they keep between this body and a wall.
+    pub(crate) fn wall_margin(&self, own: &Body) -> f64 {
+        self.settings.assumptions().wall_margin(own.radius)
+    }
 }
 
 /// Everything in a tick that depends on the motion model.
@@ -90,12 +110,23 @@ impl Row {
     /// The row `own`·u ≥ `bound` at unit length, for a wall or for a `neighbour` that does not negotiate.
     /// `None` if no input moves it.
     pub(crate) fn own(neighbour: Option<RobotId>, own: Vec2, bound: f64) -> Option<Self> {
-        Self { neighbour, shared: false, own, theirs: Vec2::zeros(), bound }.scaled()
+        Self { neighbour, shared: false, holds: false, own, theirs: Vec2::zeros(), bound }.scaled()
     }
 
     /// The row `own`·u + `theirs`·u_neighbour ≥ `bound` at unit length. `None` if no input moves it.
     pub(crate) fn shared(neighbour: RobotId, own: Vec2, theirs: Vec2, bound: f64) -> Option<Self> {
-        Self { neighbour: Some(neighbour), shared: true, own, theirs, bound }.scaled()
+        Self { neighbour: Some(neighbour), shared: true, holds: false, own, theirs, bound }.scaled()
+    }
+
+    /// The same row as one that holds a meeting. Its shortfall costs less, so that it gives way to one against contact.
+    pub(crate) fn holding(self) -> Self {
+        Self {
+            holds: true,
+            own: SOFTNESS * self.own,
+            theirs: SOFTNESS * self.theirs,
+            bound: SOFTNESS * self.bound,
+            ..self
+        }
     }
 
     fn scaled(self) -> Option<Self> {

@@ -28,6 +28,8 @@ pub enum Hindrance {
     NoRoute,
     /// Its state, its wish or a sighting is not finite, or its settings make no sense.
     BadInput,
+    /// It must stay within reach of this robot, with which it is in a meeting.
+    Meeting(RobotId),
 }
 
 impl Hindrance {
@@ -43,6 +45,7 @@ impl Hindrance {
             Self::Late => "its program is running late".into(),
             Self::NoRoute => "there is no way to the goal".into(),
             Self::BadInput => "its state, its wish or its settings make no sense".into(),
+            Self::Meeting(id) => format!("it is staying within reach of {}", name_of(id)),
         }
     }
 }
@@ -53,13 +56,15 @@ impl fmt::Display for Hindrance {
     }
 }
 
-/// The row `own`·u + `theirs`·u_neighbour ≥ `bound`, of unit length.
+/// The row `own`·u + `theirs`·u_neighbour ≥ `bound`, of unit length unless it holds a meeting.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Row {
-    /// The robot that it keeps away from; `None` for a wall or a limit.
+    /// The robot that it is about; `None` for a wall or a limit.
     pub neighbour: Option<RobotId>,
     /// Whether the neighbour holds the same row and negotiates it. If not, `theirs` is zero.
     pub shared: bool,
+    /// Whether it keeps the neighbour near, as opposed to away.
+    pub holds: bool,
     /// Multiplies this robot's input.
     pub own: Vec2,
     /// Multiplies the neighbour's input.
@@ -107,7 +112,7 @@ impl Problem {
         let against = |row: &&Row| row.own.dot(&change) > 0.0;
         let shortfall = |row: &Row| row.bound - row.own.dot(&self.cost.nominal);
         let worst = self.rows.iter().filter(against).max_by(|a, b| shortfall(a).total_cmp(&shortfall(b)))?;
-        Some(worst.neighbour.map_or(Hindrance::Wall, Hindrance::Robot))
+        Some(worst.neighbour.map_or(Hindrance::Wall, if worst.holds { Hindrance::Meeting } else { Hindrance::Robot }))
     }
 }
 

@@ -1,7 +1,7 @@
 //! What a driver assumes of its world, and how it spends a tick.
 
 use crate::safety::negotiation;
-use crate::world::{Body, TICK};
+use crate::world::{Assumptions, Body, TICK};
 
 /// Seconds.
 pub(super) const LONGEST_LATENCY: f64 = 10.0;
@@ -70,7 +70,8 @@ pub struct Settings {
     pub lease: Option<f64>,
     /// Tells this run of the program from the robot's earlier ones. A host that can restart draws it at random.
     pub boot: u32,
-    /// Metres that the barriers keep between robots, on top of what the guard needs.
+    /// Metres that the barriers keep between robots, on top of what the guard needs. Left at its default, it shrinks in
+    /// proportion for robots of less than 0.15 m radius.
     pub margin: f64,
     /// The same for walls and obstacles.
     pub wall_margin: f64,
@@ -100,8 +101,8 @@ impl Default for Settings {
             starts_together: false,
             lease: Some(0.14),
             boot: 0,
-            margin: 0.02,
-            wall_margin: 0.005,
+            margin: Assumptions::EXACT.margin,
+            wall_margin: Assumptions::EXACT.wall_margin,
             deadline: 0.03,
             round_timeout: 0.005,
             method: Method::default(),
@@ -111,6 +112,12 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// What the margins are derived from.
+    pub(crate) fn assumptions(&self) -> Assumptions {
+        let Self { position_error, latency, brake_delay, margin, wall_margin, .. } = *self;
+        Assumptions { position_error, latency, brake_delay, margin, wall_margin }
+    }
+
     /// Says which parameter makes no sense, if one does not. A robot with such settings never moves.
     pub fn check(&self) -> Result<(), BadSettings> {
         let earshot = self.earshot.unwrap_or(Earshot { range: 0.0, timeout: 0.0 });

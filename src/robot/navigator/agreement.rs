@@ -14,7 +14,6 @@ use crate::timing::{Commitment, Network, Window};
 pub(crate) struct Agreement {
     members: Vec<usize>,
     meetings: Vec<usize>,
-
     timetable: Arc<Timetable>,
     commitment: Commitment,
     given_up: Vec<String>,
@@ -29,19 +28,20 @@ impl Agreement {
         remainder: &Remainder,
         members: &[usize],
         me: usize,
-
         timetable: &Arc<Timetable>,
         mut commitment: Commitment,
     ) -> Self {
         timetable.widen(&mut commitment.windows);
-
+        let is_lost = |robot: &usize| timetable.unparks(remainder, *robot);
+        let arrivals =
+            (0..members.len()).filter(is_lost).map(|robot| format!("{}'s arrival", remainder.robots[robot].name));
         Self {
             members: members.to_vec(),
             meetings: remainder.meetings.iter().map(|entry| entry.0).collect(),
             timetable: Arc::clone(timetable),
-            itinerary: timetable.itinerary(me, &commitment.windows),
+            itinerary: timetable.itinerary(remainder, me, &commitment.windows),
             commitment,
-            given_up: remainder.given_up.clone(),
+            given_up: remainder.given_up.iter().cloned().chain(arrivals).collect(),
             scores: Vec::new(),
             begun: remainder.begun.clone(),
         }

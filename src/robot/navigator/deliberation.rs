@@ -12,7 +12,7 @@ use super::remainder::Remainder;
 use super::stand::Stand;
 use crate::mission::{Mission, PlanningOptions};
 use crate::planning::improve::{self, Improver, Score};
-use crate::planning::{self, Plan, Planner, Problem};
+use crate::planning::{self, Culprit, Plan, Planner, Problem};
 use crate::timing;
 
 /// The windows are valid after any number of rounds, and more than these gain a mission little.
@@ -45,7 +45,7 @@ pub(super) struct Progress {
 enum Stage {
     Starting,
     Planning(Box<Planner>),
-    Improving { improver: Box<Improver>, is_busy: bool },
+    Improving { improver: Box<Improver>, is_busy: bool, first: Arc<Timetable> },
     Committing { agent: Box<timing::Agent>, timetable: Arc<Timetable> },
 }
 
@@ -142,52 +142,62 @@ impl Deliberation {
         let step = planner.step(inbox);
         progress.send.extend(step.send.into_iter().map(|(to, message)| (to, Note::Plan { attempt, message })));
         match step.outcome? {
-            Ok(plan) => Some(self.start_improving(plan)),
-            Err(no_plan) => {
-                // Before the start a user can mend the mission. Under way, what can be saved is worth saving.
-                self.attempt += 1;
-                let is_under_way = self.remainder.origin.is_some();
-                if is_under_way
-                    && self.attempt < ATTEMPTS
-                    && Arc::make_mut(&mut self.remainder).give_up(no_plan.culprit())
-                {
-                    return Some(Stage::Starting);
-                }
-                progress.outcome = Some(Err(if no_plan.is_invalid() {
-                    NotStarted::invalid(no_plan)
-                } else {
-                    NotStarted::unmet(no_plan)
-                }));
-                None
+            Ok(plan) => self.take_plan(plan, progress),
+            Err(no_plan) if no_plan.is_invalid() => {
+                self.concede(no_plan.culprit(), NotStarted::invalid(no_plan), progress)
             }
+            Err(no_plan) => self.concede(no_plan.culprit(), NotStarted::unmet(no_plan), progress),
         }
     }
 
-    fn start_improving(&mut self, plan: Plan) -> Stage {
-        let problem = self.problem();
-        match (self.improvement.take(), &mut self.stage) {
+    /// Before the start a user can mend the mission. Under way, what can be saved is worth saving.
+    fn concede(&mut self, culprit: Option<Culprit>, reason: NotStarted, progress: &mut Progress) -> Option<Stage> {
+        self.attempt += 1;
+        let is_under_way = self.remainder.origin.is_some();
+        if is_under_way && self.attempt < ATTEMPTS && Arc::make_mut(&mut self.remainder).give_up(culprit) {
+            return Some(Stage::Starting);
+        }
+        progress.outcome = Some(Err(reason));
+        None
+    }
+
+    /// Goes on with a plan that the robots can really drive.
+    fn take_plan(&mut self, plan: Plan, progress: &mut Progress) -> Option<Stage> {
+        let (problem, timetable) = (self.problem(), self.timetable(plan.clone()));
+        if let Some(shortfall) = timetable.shortfall {
+            return self.concede(Some(shortfall.culprit), NotStarted::unmet(shortfall.describe(&problem)), progress);
+        }
+        Some(match (self.improvement.take(), &mut self.stage) {
             (Some(options), Stage::Planning(planner)) => {
                 let improver = Box::new(Improver::new(problem, self.me, planner, plan, options));
-                Stage::Improving { improver, is_busy: true }
+                Stage::Improving { improver, is_busy: true, first: timetable }
             }
-            _ => self.start_committing(plan),
-        }
+            _ => self.start_committing(timetable),
+        })
     }
 
     fn improve(&mut self, progress: &mut Progress) -> Option<Stage> {
         let inbox = self.take(|note| if let Note::Improve(message) = note { Ok(message) } else { Err(note) });
-        let Stage::Improving { improver, is_busy } = &mut self.stage else { return None };
+        let Stage::Improving { improver, is_busy, first } = &mut self.stage else { return None };
         let step = improver.step(inbox);
         *is_busy = step.busy;
         progress.send.extend(step.send.into_iter().map(|(to, message)| (to, Note::Improve(message))));
         let improved = step.outcome?;
+        let (first, better) = (Arc::clone(first), self.timetable(improved.plan));
+        if better.shortfall.is_some() {
+            self.scores = vec![improved.first; 2];
+            return Some(self.start_committing(first));
+        }
         self.scores = [vec![improved.first], improved.trade_offs].concat();
-        Some(self.start_committing(improved.plan))
+        Some(self.start_committing(better))
     }
 
-    fn start_committing(&self, plan: Plan) -> Stage {
-        let key = (Arc::clone(&self.remainder), plan);
-        let timetable = self.workings.timetables.get(key, |(remainder, plan)| Timetable::of(remainder, plan));
+    fn timetable(&self, plan: Plan) -> Arc<Timetable> {
+        let (key, problem) = ((Arc::clone(&self.remainder), plan), self.problem());
+        self.workings.timetables.get(key, |(remainder, plan)| Timetable::of(remainder, &problem, plan))
+    }
+
+    fn start_committing(&self, timetable: Arc<Timetable>) -> Stage {
         let settings = timing::Settings { max_rounds: COMMIT_ROUNDS, ..timing::Settings::default() };
         Stage::Committing {
             agent: Box::new(timing::Agent::new(timetable.reserved.view_of(self.me), &settings)),

@@ -48,12 +48,20 @@ fn the_planning_grid_is_as_in_the_protocols_samples() {
 fn the_temporal_network_is_as_in_the_protocols_samples() {
     let mission = mission("");
     let stands = mission.robots.iter().map(|robot| {
-        Arc::new(Stand { pose: robot.start, goal: robot.goal, improvement: None, ready_at: None, logbook: None })
+        Arc::new(Stand {
+            pose: robot.start,
+            goal: robot.goal,
+            margins: robot.margins(),
+            improvement: None,
+            ready_at: None,
+            logbook: None,
+        })
     });
     let waypoint = |&[time, x, y]: &[f64; 3]| Waypoint { time, position: Vec2::new(x, y) };
     let paths = PATHS.iter().map(|path| path.iter().map(waypoint).collect()).collect();
     let plan = Plan { paths, meetings: vec![[20.0, 25.0], [45.0, 55.0]], lower_bound: 0.0, history: Vec::new() };
-    let network = Timetable::of(&Remainder::of(&mission, &stands.enumerate().collect::<Vec<_>>()), &plan).reserved;
+    let remainder = Remainder::of(&mission, &stands.enumerate().collect::<Vec<_>>());
+    let network = Timetable::of(&remainder, &mission.problem().unwrap(), &plan).reserved;
 
     let name = |event: usize| &network.events[event].name;
     let events = network.events.iter().map(|e| format!("{}: {:.6} to {:.6}\n", e.name, e.earliest, e.latest));

@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use super::agreement::Agreement;
-use super::follow::Follower;
+use super::commit::{Stop, rings};
+use super::follow::{Follower, Situation};
 use super::phase::Notice;
 use super::stand::Logbook;
-use crate::robot::drive::Wish;
-use crate::world::{Body, Map, State, Vec2};
+use crate::mission::{AT_GOAL, Mission};
+use crate::robot::drive::{Rendezvous, Wish};
+use crate::world::{State, Vec2};
 
 /// Seconds that a new plan gets before the robot may call for another. It doubles with each call in a row, so that a
 /// robot that stays stuck does not keep stopping the fleet.
@@ -31,42 +33,55 @@ pub(super) struct Journey {
 impl Journey {
     pub(super) fn new(
         agreement: Agreement,
-        body: Body,
-        map: Option<Arc<Map>>,
+        mission: &Arc<Mission>,
+        me: usize,
         time: f64,
         before: Option<Self>,
     ) -> Self {
         let start = agreement.start().max(time);
         let (mut logbook, patience) = before.map_or((Logbook::default(), PATIENCE), |old| (old.logbook, old.patience));
         logbook.meetings.retain(|meeting, _| agreement.begun.contains(meeting));
-        if agreement.itinerary.route.end().along > crate::planning::AT_GOAL {
-            logbook.arrived = None;
+        Self {
+            follower: Follower::new(agreement.itinerary.clone(), Arc::clone(mission), me),
+            agreement,
+            logbook,
+            patience,
+            quiet_until: start + patience,
+            headway: (start, 0.0),
+            has_left_path: false,
         }
-        let follower = Follower::new(agreement.itinerary.clone(), body, map);
-        let quiet_until = start + patience;
-        Self { agreement, logbook, follower, patience, quiet_until, headway: (start, 0.0), has_left_path: false }
     }
 
+    /// Whether all its events are behind it, and it is surely at its goal.
     pub(super) fn is_done(&self, own: &State) -> bool {
-        (self.has_left_path || self.follower.is_done())
-            && (own.position - self.goal()).norm() < crate::planning::AT_GOAL
+        let margins = &self.agreement.itinerary.trajectory.margins;
+        let sure = (AT_GOAL - margins.error).max(rings(margins)[0] + 2.0 * margins.tolerance);
+        (self.has_left_path || self.follower.is_done()) && (own.position - self.goal()).norm() <= sure
     }
 
     pub(super) fn goal(&self) -> Vec2 {
-        self.agreement.itinerary.route.end().position
+        self.agreement.itinerary.goal
     }
 
-    /// `is_held` tells that the robot is not free to move, so that standing still is not being stuck.
-    pub(super) fn observe(&mut self, time: f64, own: &State, is_held: bool, notices: &mut Vec<Notice>) {
-        self.logbook.note_place(own.position, time);
+    /// Takes the robot's situation, and says what it would like to do.
+    pub(super) fn follow(&mut self, situation: Situation, notices: &mut Vec<Notice>) -> Wish {
+        self.logbook.note_place(situation.own.position, situation.time, self.agreement.itinerary.home, self.goal());
         if self.has_left_path {
-            return;
+            return Wish::Goal(self.goal());
         }
-        self.follower.observe(time, own, |stop| {
-            self.logbook.record(stop.role, time);
-            notices.push(Notice::Passed(stop.name.clone()));
-        });
-        if self.follower.along() > self.headway.1 + 0.3 {
+        let on_pass = |stop: &Stop| notices.push(Notice::Passed(stop.name.clone()));
+        let wish = self.follower.follow(situation, &mut self.logbook, on_pass);
+        self.watch_headway(situation.time, situation.is_held || self.follower.waits_for_partner(), notices);
+        wish
+    }
+
+    /// What the robot tells those that it meets.
+    pub(super) fn rendezvous(&self, time: f64) -> Option<Rendezvous> {
+        self.follower.rendezvous(time).filter(|_| !self.has_left_path)
+    }
+
+    fn watch_headway(&mut self, time: f64, is_held: bool, notices: &mut Vec<Notice>) {
+        if self.follower.along() > self.headway.1 + 2.0 * self.agreement.itinerary.trajectory.body.radius.min(0.15) {
             if self.headway.1 == 0.0 && self.patience > PATIENCE {
                 // It moves again, so the next plan can be trusted, and is worth having soon.
                 self.quiet_until = self.quiet_until.min(time + PATIENCE);
@@ -84,16 +99,12 @@ impl Journey {
     }
 
     /// Whether to call for a new plan now.
-    pub(super) fn is_late(&mut self, time: f64, notices: &mut Vec<Notice>) -> bool {
-        let lateness = (time >= self.quiet_until && !self.has_left_path).then(|| self.follower.lateness(time));
+    pub(super) fn is_late(&mut self, time: f64, own: &State, notices: &mut Vec<Notice>) -> bool {
+        let lateness = (time >= self.quiet_until && !self.has_left_path).then(|| self.follower.lateness(time, own));
         let Some(lateness) = lateness.flatten() else { return false };
         notices.push(Notice::Late { event: lateness.event, seconds: lateness.seconds });
         self.patience *= 2.0;
         self.quiet_until = time + self.patience;
         true
-    }
-
-    pub(super) fn wish(&self, time: f64, own: &State) -> Wish {
-        if self.has_left_path { Wish::Goal(self.goal()) } else { self.follower.wish(time, own) }
     }
 }

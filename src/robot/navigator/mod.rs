@@ -6,6 +6,7 @@ mod commit;
 mod deliberation;
 #[cfg(test)]
 mod derived;
+mod estimate;
 mod follow;
 mod job;
 mod journey;
@@ -13,16 +14,20 @@ mod link;
 mod membership;
 mod memo;
 mod phase;
+mod profile;
 mod remainder;
 mod route;
 mod session;
 mod stand;
+mod trajectory;
 
 use std::sync::Arc;
 
 pub(crate) use agreement::Agreement;
 use deliberation::Deliberation;
 pub(crate) use deliberation::Workings;
+use estimate::Estimate;
+use follow::Situation;
 pub use job::{Finished, Job};
 use journey::Journey;
 use link::Frame;
@@ -33,10 +38,10 @@ use session::{Parcel, Session};
 pub(crate) use stand::LONGEST_IMPROVEMENT;
 use stand::Stand;
 
-use super::drive::Wish;
+use super::drive::{Driver, Hindrance, Rendezvous, Wish};
 use crate::mission::{Mission, PlanningOptions};
 use crate::planning::improve;
-use crate::world::{Pose, State, Vec2};
+use crate::world::{Assumptions, Margins, Pose, State, Vec2};
 
 /// Seconds from when all are ready to time 0: room for the start signal to be repeated.
 const COUNTDOWN: f64 = 1.0;
@@ -65,7 +70,8 @@ pub(super) struct Navigator {
     workings: Arc<Workings>,
     me: usize,
     goal: Vec2,
-    own: Option<State>,
+    own: Option<Estimate>,
+    assumptions: Assumptions,
     membership: Membership,
     /// `None` until the host first tells the time.
     session: Option<Session>,
@@ -95,6 +101,7 @@ impl Navigator {
             workings,
             me,
             own: None,
+            assumptions: Assumptions::EXACT,
             session: None,
             phase: Phase::Gathering,
             epoch: None,
@@ -128,21 +135,31 @@ impl Navigator {
         }
     }
 
-    /// Takes the robot's state, and returns what it would like to do this tick.
-    pub(super) fn observe(&mut self, now: f64, own: &State, is_paused: bool) -> Wish {
-        self.own = Some(*own);
+    /// Takes the robot's state as predicted for when its next command acts. Returns what it would like to do this tick,
+    /// and what it tells those that it meets.
+    pub(super) fn observe(
+        &mut self,
+        now: f64,
+        own: &State,
+        driver: &Driver,
+        is_paused: bool,
+    ) -> (Wish, Option<Rendezvous>) {
+        self.assumptions = driver.settings().assumptions();
+        let estimate = Estimate::after(self.own, now, own, self.assumptions.position_error);
+        self.own = Some(estimate);
+        let own = &estimate.state;
         let (is_open, holds_still) = self.session.as_ref().map_or((true, true), |s| (!s.is_over(), s.holds_still()));
-        let (Some(journey), Some(epoch)) = (&mut self.journey, self.epoch) else { return Wish::Stop };
-        let time = now - epoch;
-        if time < 0.0 {
-            return Wish::Stop;
-        }
-        journey.observe(time, own, is_paused || holds_still, &mut self.notices);
-        let wish = if holds_still { Wish::Stop } else { journey.wish(time, own) };
-        if !is_open && journey.is_late(time, &mut self.notices) {
+        let time = self.epoch.map(|epoch| now + self.assumptions.latency - epoch).filter(|&time| time >= 0.0);
+        let (Some(journey), Some(time)) = (&mut self.journey, time) else { return (Wish::Stop, None) };
+        let is_waiting = matches!(driver.last_tick().hindrance, Some(Hindrance::Meeting(_)));
+        let situation =
+            Situation { time, own, neighbours: driver.neighbours(), is_held: is_paused || holds_still || is_waiting };
+        let wish = journey.follow(situation, &mut self.notices);
+        let rendezvous = journey.rendezvous(time);
+        if !is_open && journey.is_late(time, own, &mut self.notices) {
             self.call(now);
         }
-        wish
+        (if holds_still { Wish::Stop } else { wish }, rendezvous)
     }
 
     pub(super) fn receive(&mut self, now: f64, sender: usize, packet: &Packet) {
@@ -205,7 +222,7 @@ impl Navigator {
         if !self.session_at(now).is_stand_due() {
             return;
         }
-        let Some(own) = self.own else { return };
+        let Some(Estimate { state: own, .. }) = self.own else { return };
         let body = self.mission.robots[self.me].body;
         let since = *self.session_at(now).stopping_since.get_or_insert(now);
         let stands = own.velocity.norm().max(own.yaw_rate.abs()) < AT_REST;
@@ -213,6 +230,7 @@ impl Navigator {
             let stand = Stand {
                 pose: Pose { position: own.position, yaw: own.yaw },
                 goal: self.goal,
+                margins: Margins::new(&body, &self.assumptions),
                 improvement: self
                     .improvement
                     .as_ref()
@@ -252,8 +270,7 @@ impl Navigator {
                 session.tell_all(Parcel::Go);
                 let time = now - *self.epoch.get_or_insert(now + COUNTDOWN);
                 self.notices.push(Notice::Agreed { given_up: agreement.given_up().to_vec() });
-                let (body, map) = (self.mission.robots[self.me].body, self.mission.map.clone());
-                self.journey = Some(Journey::new(agreement, body, map, time, self.journey.take()));
+                self.journey = Some(Journey::new(agreement, &self.mission, self.me, time, self.journey.take()));
             }
             (Err(reason), Some(journey)) => {
                 self.goal = journey.goal();
@@ -268,7 +285,7 @@ impl Navigator {
         let Some(session) = &mut self.session else { return };
         let silent: Vec<String> =
             session.silent(now).into_iter().map(|robot| self.mission.robots[robot].name.clone()).collect();
-        let has_arrived = self.journey.as_ref().zip(self.own).map(|(journey, own)| journey.is_done(&own));
+        let has_arrived = self.journey.as_ref().zip(self.own).map(|(journey, own)| journey.is_done(&own.state));
         let is_stalled = !silent.is_empty() && has_arrived.is_some();
         if is_stalled && !std::mem::replace(&mut session.has_named_the_silent, true) {
             self.notices.push(Notice::Unanswered(silent.clone()));

@@ -1,13 +1,12 @@
-//! A planned path measured along its length: where it goes, when, and how fast it could be driven.
+//! A planned path measured along its length: where it goes, and when.
+
+use std::ops::Range;
 
 use crate::planning::Waypoint;
-use crate::world::geometry::wrap_angle;
-use crate::world::{Body, Model, Vec2};
+use crate::world::Vec2;
 
 /// Waypoints closer than this many metres are one place.
 const SAME_PLACE: f64 = 1e-6;
-/// Radians of a corner that a wheeled base takes without stopping.
-const ROLLING_TURN: f64 = 0.6;
 
 /// A place where the path turns, or ends.
 #[derive(Clone, Copy, Debug)]
@@ -60,6 +59,22 @@ impl Route {
         self.corners[self.corners.len() - 1]
     }
 
+    /// The corners that a robot leaves between two distances along.
+    pub(super) fn corners_between(&self, ends: [f64; 2]) -> Range<usize> {
+        let [first, end] = ends.map(|along| self.corners.partition_point(|corner| corner.along < along - SAME_PLACE));
+        first..end
+    }
+
+    /// How far along the plan has the robot each time that it stands.
+    pub(super) fn waits(&self) -> impl Iterator<Item = f64> {
+        self.progress.windows(2).filter(|step| step[0].1 == step[1].1).map(|step| step[0].1)
+    }
+
+    /// The times at which the plan changes the robot's velocity.
+    pub(super) fn times(&self) -> impl Iterator<Item = f64> {
+        self.progress.iter().map(|point| point.0)
+    }
+
     pub(super) fn point_at(&self, along: f64) -> Vec2 {
         let next = self.corners.partition_point(|corner| corner.along <= along);
         let before = self.corners[next.saturating_sub(1)];
@@ -100,29 +115,6 @@ impl Route {
     pub(super) fn last_entry(&self, centre: Vec2, radius: f64) -> Option<f64> {
         exit(self.corners.iter().rev(), centre, radius)
     }
-
-    /// Seconds from `from` to `to` metres along at top speed, with the time that each corner costs.
-    pub(super) fn least_time(&self, body: &Body, from: f64, to: f64) -> f64 {
-        let first = self.corners.partition_point(|corner| corner.along < from);
-        let passed = self.corners[first..].iter().take_while(|corner| corner.along < to);
-        (to - from).max(0.0) / body.max_speed + passed.map(|corner| corner_time(body, corner.turn)).sum::<f64>()
-    }
-
-    /// Seconds that a robot which starts facing `yaw` must turn before it can drive `metres`.
-    pub(super) fn first_turn_time(&self, body: &Body, yaw: f64, metres: f64) -> f64 {
-        let course = self.point_at(metres.min(0.1)) - self.corners[0].position;
-        if course.norm() < SAME_PLACE { 0.0 } else { spin_time(body, wrap_angle(course.y.atan2(course.x) - yaw).abs()) }
-    }
-}
-
-/// Seconds lost to a corner, where the velocity across the bisector must be shed and regained.
-fn corner_time(body: &Body, turn: f64) -> f64 {
-    (turn / 2.0).sin().powi(2) * body.max_speed / body.max_accel + spin_time(body, turn)
-}
-
-/// A wheeled base turns on the spot by whatever it cannot turn while rolling.
-fn spin_time(body: &Body, turn: f64) -> f64 {
-    if body.model == Model::Omni { 0.0 } else { (turn - ROLLING_TURN).max(0.0) / body.max_yaw_rate }
 }
 
 fn exit<'a>(mut corners: impl Iterator<Item = &'a Corner>, centre: Vec2, radius: f64) -> Option<f64> {

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::commit::Role;
+use crate::planning::AT_GOAL;
 use crate::planning::improve::Preference;
-use crate::world::{Pose, Vec2};
+use crate::world::{Margins, Pose, Vec2};
 
 /// The most seconds that a fleet can be asked to spend on a better plan.
 pub(crate) const LONGEST_IMPROVEMENT: f64 = 86_400.0;
@@ -18,25 +18,19 @@ const SAME_SPOT: f64 = 0.03;
 pub(super) struct Logbook {
     pub(super) departed: Option<f64>,
     pub(super) arrived: Option<f64>,
-    /// By meeting: when the robot was in place, and when it left.
+    /// By meeting: since when the robot has been in place with nobody known to be missing, and when it left.
     pub(super) meetings: BTreeMap<usize, (f64, Option<f64>)>,
     /// Where it has been standing, and since when.
     pub(super) rest: (Vec2, f64),
 }
 
 impl Logbook {
-    /// A meeting that was under way when the fleet planned again keeps its first start.
-    pub(super) fn record(&mut self, role: Role, time: f64) {
-        match role {
-            Role::Depart => drop(self.departed.get_or_insert(time)),
-            Role::Arrive => drop(self.arrived.get_or_insert(time)),
-            Role::MeetingStart(meeting) => drop(self.meetings.entry(meeting).or_insert((time, None))),
-            Role::MeetingEnd(meeting) => self.meetings.entry(meeting).or_insert((time, None)).1 = Some(time),
-            Role::Passing => {}
+    /// Notes departure and arrival as a judge would, for a robot that departs from `home` and heads for `goal`.
+    pub(super) fn note_place(&mut self, position: Vec2, time: f64, home: Option<Vec2>, goal: Vec2) {
+        if home.is_some_and(|home| (position - home).norm() > AT_GOAL) {
+            self.departed.get_or_insert(time);
         }
-    }
-
-    pub(super) fn note_place(&mut self, position: Vec2, time: f64) {
+        self.arrived = ((position - goal).norm() <= AT_GOAL).then(|| self.arrived.unwrap_or(time));
         if (position - self.rest.0).norm() > SAME_SPOT {
             self.rest = (position, time);
         }
@@ -52,6 +46,7 @@ impl Logbook {
 pub(super) struct Stand {
     pub(super) pose: Pose,
     pub(super) goal: Vec2,
+    pub(super) margins: Margins,
     /// How many seconds it asks the fleet to spend on a better first plan, and better in what.
     pub(super) improvement: Option<(f64, Preference)>,
     /// The mission time by which it expects a new plan to be ready; `None` if the mission has not begun.
@@ -65,6 +60,7 @@ impl Stand {
         let place = [self.pose.position.x, self.pose.position.y, self.pose.yaw, self.goal.x, self.goal.y];
         let times = self.ready_at.into_iter().chain(self.logbook.iter().flat_map(Logbook::times));
         place.into_iter().chain(times).all(f64::is_finite)
+            && self.margins.is_sound()
             && self.improvement.is_none_or(|(seconds, _)| (0.0..=LONGEST_IMPROVEMENT).contains(&seconds))
     }
 }

@@ -15,7 +15,7 @@ pub(super) fn essence(mission: &Mission) -> Vec<u8> {
         .collect();
     let robots: Vec<_> = robots
         .iter()
-        .map(|RobotSpec { name, body, start, goal, depart_after, arrive_by }| {
+        .map(|RobotSpec { name, body, start, goal, depart_after, arrive_by, margins: _ }| {
             (name, body, start, goal, depart_after, arrive_by)
         })
         .collect();

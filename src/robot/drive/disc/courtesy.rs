@@ -212,5 +212,5 @@ fn passing_width(scene: &Scene, body: &Body, other: &Neighbour) -> f64 {
     let driving = other.usual_driving.min(0.5);
     let lag =
         (driving * other.body.max_speed).max(standing_reach(body, driving) + standing_reach(&other.body, driving));
-    body.radius + other.body.radius + scene.settings.margin + 2.0 * scene.settings.position_error + lag
+    body.radius + other.body.radius + scene.margin(body, &other.body) + 2.0 * scene.settings.position_error + lag
 }

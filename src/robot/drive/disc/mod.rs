@@ -2,6 +2,7 @@
 
 mod course;
 mod courtesy;
+mod hold;
 mod inputs;
 mod journey;
 mod steering;
@@ -65,14 +66,15 @@ impl DiscPilot {
     fn row(&self, scene: &Scene, own: &Reach, neighbour: &Neighbour, [lower, upper]: [Vec2; 2]) -> Option<Row> {
         let trusted = !matches!(neighbour.role, Role::Silent | Role::Stopped);
         let driving = if trusted { neighbour.usual_driving } else { neighbour.freedom.driving };
-        if !could_bind(own, neighbour, driving, scene.settings.margin) {
+        let margin = scene.margin(&self.body, &neighbour.body);
+        if !could_bind(own, neighbour, driving, margin) {
             return None;
         }
         let other = Reach::new(&neighbour.body, &neighbour.state, Freedom { driving, early: 0.0, ..neighbour.freedom });
         if neighbour.role == Role::Negotiates {
             // Each takes the other's news of it to be as old as its own news of the other, so that the rows agree.
             let own = if driving == TICK { own } else { &self.own_reach(scene, driving) };
-            let Condition { own: mine, theirs, bound } = barrier::pair(own, &other, scene.settings.margin, true)?;
+            let Condition { own: mine, theirs, bound } = barrier::pair(own, &other, margin, true)?;
             let least = |effect, robot: &Reach| {
                 let (lower, upper) = inputs::limits(robot, robot.body.max_speed);
                 least_effect(effect, lower, upper)
@@ -80,7 +82,7 @@ impl DiscPilot {
             let binds = least(mine, own) + least(theirs, &other) < bound;
             return Row::shared(neighbour.id, mine, theirs, bound).filter(|_| binds);
         }
-        let Condition { own: mine, bound, .. } = barrier::pair(own, &other, scene.settings.margin, trusted)?;
+        let Condition { own: mine, bound, .. } = barrier::pair(own, &other, margin, trusted)?;
         let share = if neighbour.role == Role::Cooperates { 0.5 } else { 1.0 };
         own_row(Some(neighbour.id), mine, share * bound, [lower, upper])
     }
@@ -105,8 +107,9 @@ impl Pilot for DiscPilot {
         }
         let limits = [problem.cost.lower, problem.cost.upper];
         problem.rows.extend(scene.neighbours.iter().filter_map(|neighbour| self.row(scene, &own, neighbour, limits)));
+        problem.rows.extend(scene.neighbours.iter().filter_map(|neighbour| hold::row(scene, &own, neighbour, limits)));
 
-        let margin = scene.settings.wall_margin;
+        let margin = scene.wall_margin(&self.body);
         let range = barrier::wall_range(&own, margin) + scene.settings.position_error;
         gather_walls(self.map.as_deref(), scene, range, &mut self.walls);
         let conditions = self.walls.iter().filter_map(|&wall| barrier::wall(&own, wall, margin));
@@ -129,7 +132,12 @@ impl Pilot for DiscPilot {
     fn command(&mut self, scene: &Scene, problem: &Problem) -> Command {
         let change = (problem.input - problem.cost.nominal).amax();
         self.hindered = change > 0.2 * self.body.max_accel
-            && (problem.obstruction() != Some(Hindrance::Wall) || !scene.obstacles.is_empty());
+            && match problem.obstruction() {
+                Some(Hindrance::Wall) => !scene.obstacles.is_empty(),
+                // There is no way round a partner that must be waited for.
+                Some(Hindrance::Meeting(_)) => false,
+                _ => true,
+            };
         let is_as_wished = change < 1e-9 && inputs::is_within(&self.body, &self.wanted, self.top_speed);
         if is_as_wished && !scene.settings.ramp_commands {
             return self.wanted;

@@ -51,8 +51,8 @@ pub(super) struct Blocker {
 impl Blocker {
     /// Wide enough that passing it sets off no barrier.
     pub(super) fn new(scene: &Scene, body: &Body, other: &Neighbour) -> Self {
-        let settings = scene.settings;
-        let radius = body.radius + other.body.radius + settings.margin + settings.position_error + 0.25 * body.radius;
+        let margin = scene.margin(body, &other.body) + scene.settings.position_error;
+        let radius = body.radius + other.body.radius + margin + 0.25 * body.radius;
         let (centre, velocity) = (other.state.position, other.state.velocity);
         if other.role == Role::Stopped {
             let reach = Reach::new(&other.body, &other.state, other.freedom);
@@ -92,7 +92,8 @@ pub(super) fn way_out(scene: &Scene, own: &Reach, id: RobotId) -> Option<Vec2> {
     let other = scene.neighbours.iter().find(|other| other.id == id && other.role != Role::Silent)?;
     let reach = Reach::new(&other.body, &other.state, other.freedom);
     let (towards, gap) = best_parting([own.position; 2], &reach)?;
-    (gap < own.body.radius + other.body.radius + own.freedom.spread + 0.25 * scene.settings.margin).then_some(-towards)
+    (gap < own.body.radius + other.body.radius + own.freedom.spread + 0.25 * scene.margin(&own.body, &other.body))
+        .then_some(-towards)
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -162,7 +163,7 @@ impl Steering {
                 blocker.radius.min((blocker.centre - straight * distance).norm().max(body.radius + other.body.radius));
             self.blockers.push(blocker);
         }
-        let width = body.radius + scene.settings.position_error + 2.0 * scene.settings.wall_margin;
+        let width = body.radius + scene.settings.position_error + 2.0 * scene.wall_margin(body);
         super::gather_walls(None, scene, range + width, &mut self.walls);
         let last = self.last.filter(|last| !last.is_straight).map(|last| last.direction);
         let ahead = self.free_of_robots(straight, speed, range).min(self.free_of_walls(here, straight, width, range));

@@ -10,7 +10,7 @@ use pipeline::Pipeline;
 use super::disc::DiscPilot;
 use super::others::{Others, Survey};
 use super::pilot::{Neighbour, Pilot};
-use super::{BadSettings, Hindrance, Problem, RobotId, Roster, Settings, Sighting, TickReport, Wish};
+use super::{BadSettings, Hindrance, Problem, Rendezvous, RobotId, Roster, Settings, Sighting, TickReport, Wish};
 use crate::safety::negotiation::{self, Negotiator, Offer};
 use crate::world::{Body, Map, State, Vec2};
 
@@ -116,6 +116,22 @@ impl Driver {
     pub(crate) fn set_obstacles(&mut self, points: &[Vec2]) {
         self.obstacles.clear();
         self.obstacles.extend(points.iter().filter(|point| point.sum().is_finite()));
+    }
+
+    /// Says which robots it meets, from the next tick on. It keeps track of them however far away they are.
+    pub(crate) fn set_rendezvous(&mut self, rendezvous: Option<Rendezvous>) {
+        self.others.rendezvous = rendezvous.map(Arc::new);
+    }
+
+    /// Whether it meets this robot, or is about to.
+    #[cfg(feature = "ros")]
+    pub(crate) fn meets(&self, id: RobotId) -> bool {
+        self.others.meets(id)
+    }
+
+    /// The last tick's neighbours.
+    pub(crate) fn neighbours(&self) -> &[Neighbour] {
+        &self.neighbours
     }
 
     /// The settings in force.

@@ -24,6 +24,7 @@ macro_rules! scene {
             obstacles: &$driver.obstacles,
             room: $driver.survey.room,
             settings: &$driver.settings,
+            rendezvous: $driver.others.rendezvous.as_deref(),
         }
     };
 }
@@ -167,13 +168,14 @@ impl Driver {
         if now > self.survey.expires {
             self.survey = self.others.survey(now, &mut self.neighbours);
         }
+        let has_lease = self.wish != Wish::Stop && self.others.has_lease();
         let (scene, mut objection) = (scene!(self), None);
         let command = if self.wish == Wish::Stop {
             self.pilot.fallback(scene, None)
         } else if now - self.tick > self.settings.latency.max(TICK) + self.settings.brake_delay {
             objection = Some(Hindrance::Late);
             self.pilot.fallback(scene, None)
-        } else if !self.others.has_lease() {
+        } else if !has_lease {
             objection = Some(Hindrance::NoLease);
             self.pilot.fallback(scene, None)
         } else {

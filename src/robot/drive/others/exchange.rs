@@ -44,7 +44,8 @@ impl Others {
         };
         let missing = self.missing();
         let audience = self.audience(&missing);
-        (audience, Beacon { news, plea, echoes: self.echoes(), missing, testimonies: self.testimonies() })
+        let rendezvous = self.rendezvous.clone();
+        (audience, Beacon { news, plea, rendezvous, echoes: self.echoes(), missing, testimonies: self.testimonies() })
     }
 
     /// Takes a beacon. One that is late or repeated changes nothing that is newer.
@@ -76,6 +77,7 @@ impl Others {
             peer.heard = (news.stamp, now);
             peer.distance = (news.state.position - self.position).norm();
             peer.plea.clone_from(&beacon.plea);
+            peer.rendezvous.clone_from(&beacon.rendezvous);
         }
         peer.learn(news, time, now);
         if !beacon.missing.is_empty() {
@@ -103,7 +105,7 @@ impl Others {
                 (news.stamp - self.settings.clock_skew).min(now) - f64::from(news.position_error) / news.body.max_speed;
             distant.remember(roster, from, news.state.position, time);
             let is_far = self.leisure(&news.body, news.state.position, time) > NEAR;
-            if is_far && beacon.missing.is_empty() && beacon.testimonies.is_empty() && !is_back {
+            if is_far && beacon.missing.is_empty() && beacon.testimonies.is_empty() && !is_back && !self.meets(from) {
                 return None;
             }
         } else if self.peers.len() >= MOST_STRANGERS {
@@ -179,20 +181,25 @@ impl Others {
             let mut ids = Vec::with_capacity(self.ids.len() + self.due.len());
             ids.extend(&self.ids);
             ids.extend(self.due.iter().filter(|&&id| id != self.id && self.ids.binary_search(&id).is_err()));
-            for witness in missing.iter().flat_map(|&id| self.committee(id).members()) {
-                if witness != self.id && !ids.contains(&witness) {
-                    ids.push(witness);
-                }
-            }
-            Audience::Some(ids)
+            self.joined(ids, missing.iter().flat_map(|&id| self.committee(id).members()))
         } else if (is_large || is_car)
             && self.sight.by_sensors.is_some()
             && !self.calls_roll
             && self.settings.earshot.is_none()
         {
-            Audience::Some(self.sightings.iter().map(|sighting| sighting.id).collect())
+            self.joined(self.sightings.iter().map(|sighting| sighting.id).collect(), std::iter::empty())
         } else {
             Audience::Everyone
         }
+    }
+
+    /// The robots `ids`, these `witnesses`, and those that this one meets.
+    fn joined(&self, mut ids: Vec<RobotId>, witnesses: impl Iterator<Item = RobotId>) -> Audience {
+        for id in witnesses.chain(self.partners()) {
+            if id != self.id && !ids.contains(&id) {
+                ids.push(id);
+            }
+        }
+        Audience::Some(ids)
     }
 }

@@ -17,7 +17,7 @@ use sight::Sight;
 pub(super) use survey::Survey;
 
 use super::message::is_sane;
-use super::{BadSettings, RobotId, Roster, Settings, Sighting};
+use super::{BadSettings, Rendezvous, RobotId, Roster, Settings, Sighting};
 use crate::world::{Body, TICK, Vec2};
 
 /// In a fleet up to this size, every robot hears every other each tick.
@@ -46,6 +46,8 @@ pub(super) struct Others {
     lease: Option<Lease>,
     released: Vec<RobotId>,
     sightings: Vec<Sighting>,
+    /// What this robot says of its meetings.
+    pub(super) rendezvous: Option<Arc<Rendezvous>>,
     /// The distant robots that get this tick's beacon.
     due: Vec<RobotId>,
     position: Vec2,
@@ -76,6 +78,7 @@ impl Others {
             lease: leases.then(|| Lease::new(Committee { of: id, fleet })),
             released: Vec::new(),
             sightings: Vec::new(),
+            rendezvous: None,
             due: Vec::new(),
             position: Vec2::zeros(),
             tidied: NEVER,
@@ -108,7 +111,7 @@ impl Others {
             let reach = self.stride(&sighting.body, self.settings.latency + self.settings.deadline + TICK)
                 + 0.5 * sighting.state.velocity.norm_squared() / sighting.body.max_brake;
             let is_far = (sighting.state.position - position).norm_squared() > reach * reach;
-            if !is_far && is_sane(&sighting.body, &sighting.state) {
+            if (!is_far || self.meets(sighting.id)) && is_sane(&sighting.body, &sighting.state) {
                 self.sightings.push(*sighting);
                 if let Ok(place) = self.ids.binary_search(&sighting.id) {
                     self.peers[place].sensed = now;
@@ -150,6 +153,15 @@ impl Others {
         self.peers.iter().filter(|peer| peer.news.stamp > NEVER).map(move |peer| {
             (Sighting { id: peer.id, body: peer.news.body, state: peer.news.state }, now - peer.earliest)
         })
+    }
+
+    /// The robots that this one meets, or is about to.
+    fn partners(&self) -> impl Iterator<Item = RobotId> {
+        self.rendezvous.iter().flat_map(|rendezvous| rendezvous.partners())
+    }
+
+    pub(super) fn meets(&self, id: RobotId) -> bool {
+        self.partners().any(|partner| partner == id)
     }
 
     fn committee(&self, of: RobotId) -> Committee {

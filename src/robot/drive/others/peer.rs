@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::lease::{Committee, NO_VOTES, Votes};
-use crate::robot::drive::message::{Echo, Intent, News, Plea, Testimony};
+use crate::robot::drive::message::{Echo, Intent, News, Plea, Rendezvous, Testimony};
 use crate::robot::drive::{RobotId, Settings};
 use crate::safety::reach::{Freedom, Reach};
 use crate::world::motion::braking;
@@ -19,6 +19,7 @@ pub(super) struct Peer {
     pub id: RobotId,
     pub news: News,
     pub plea: Option<Arc<Plea>>,
+    pub rendezvous: Option<Arc<Rendezvous>>,
     /// The earliest, by this robot's clock, that the news can have been stamped.
     pub earliest: f64,
     /// When the news came, which is the latest.
@@ -66,6 +67,7 @@ impl Peer {
             id,
             news,
             plea: None,
+            rendezvous: None,
             earliest,
             latest: earliest,
             vagueness: 0.0,

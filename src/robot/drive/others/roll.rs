@@ -56,7 +56,7 @@ impl Others {
         }
         for place in (0..self.peers.len()).rev() {
             let peer = &self.peers[place];
-            if peer.seat.is_some() || self.tick - peer.consulted < MEMORY {
+            if peer.seat.is_some() || self.meets(peer.id) || self.tick - peer.consulted < MEMORY {
                 continue;
             }
             if self.calls_roll {

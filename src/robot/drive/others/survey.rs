@@ -28,8 +28,9 @@ impl Others {
             let waited = self.tick - peer.heard.1;
             (0.8 * TICK..1.2 * TICK).contains(&waited)
                 && peer.latest - peer.earliest < 0.5 * TICK
-                && (peer.news.state.position - self.position).norm()
-                    < self.stride(&peer.news.body, 0.0) - 0.5 * self.range
+                && (self.meets(peer.id)
+                    || (peer.news.state.position - self.position).norm()
+                        < self.stride(&peer.news.body, 0.0) - 0.5 * self.range)
         })
     }
 
@@ -66,11 +67,12 @@ impl Others {
             let (news, offset) = (&peer.news, peer.news.state.position - self.position);
             let plea = peer.plea.as_ref().filter(|_| role != Role::Silent && role != Role::Stopped);
             let limit = self.stride(&news.body, freedom.driving) + freedom.spread;
-            if offset.norm_squared() > limit * limit && plea.is_none() {
+            let is_far = offset.norm_squared() > limit * limit && plea.is_none();
+            if is_far && (matches!(role, Role::Silent | Role::Stopped) || !self.meets(peer.id)) {
                 continue;
             }
             if !is_sensed && self.is_out_of_sight(peer, now) {
-                relies_on_sight = true;
+                relies_on_sight |= !is_far;
                 continue;
             }
             expires =
@@ -86,6 +88,8 @@ impl Others {
                 role,
                 intent: news.intent,
                 plea: plea.cloned(),
+                is_heard: true,
+                rendezvous: peer.rendezvous.clone(),
             });
         }
         let heard = neighbours.len();
@@ -106,6 +110,8 @@ impl Others {
                 role: if talker.is_some_and(|peer| peer.news.yields) { Role::Cooperates } else { Role::Unyielding },
                 intent: talker.map_or(Intent::default(), |peer| peer.news.intent),
                 plea: talker.and_then(|peer| peer.plea.clone()),
+                is_heard: talker.is_some(),
+                rendezvous: talker.and_then(|peer| peer.rendezvous.clone()),
             });
         }
         let has_listened = self.settings.earshot.is_none_or(|earshot| now - self.first_tick >= earshot.timeout);

@@ -1,25 +1,74 @@
 //! From a plan to the windows that one robot commits to.
 
+mod convoy;
+mod export;
 mod network;
 mod order;
+mod promises;
 mod reserve;
+mod system;
+#[cfg(test)]
+mod tests;
 
-use network::MissionNetwork;
+use std::collections::BTreeMap;
+use std::sync::Arc;
 
+pub(super) use convoy::Convoy;
+use network::{Cause, MissionNetwork, Node};
+use reserve::Reserve;
+pub(super) use reserve::Shortfall;
+
+use super::profile::Profile;
 use super::remainder::Remainder;
 use super::route::Route;
-use crate::planning::Plan;
+use super::trajectory::Trajectory;
+use crate::planning::{AT_GOAL, Meeting, Plan, Problem};
 use crate::timing::{Network, Window};
+use crate::world::{Margins, Vec2};
 
-/// What an event means for the mission. Meetings have their number in the mission.
+/// A drive is promised to take this many times as long as it would on an empty floor.
+const CAUTION: f64 = 1.05;
+
+/// What an event means for the robot. Meetings have their number in the mission.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Role {
+    /// The last point at which it has surely not departed.
     Depart,
+    /// The first from which it has surely arrived.
     Arrive,
     MeetingStart(usize),
     MeetingEnd(usize),
-    /// Into or out of a place that another robot uses too.
+    /// It sets off in this convoy.
+    ConvoyStart(usize),
+    ConvoyEnd,
+    /// Into or out of a place that another robot uses too, or the other end of a departure or an arrival.
     Passing,
+}
+
+impl Role {
+    /// Whether the robot stands for it.
+    pub(super) fn is_rest(self) -> bool {
+        !matches!(self, Self::Depart | Self::Arrive | Self::Passing)
+    }
+
+    /// Orders the events that the plan has at one moment.
+    fn rank(self) -> u8 {
+        match self {
+            Self::ConvoyEnd => 0,
+            Self::Arrive => 1,
+            Self::MeetingStart(_) => 2,
+            Self::MeetingEnd(_) => 3,
+            Self::Depart | Self::Passing => 4,
+            Self::ConvoyStart(_) => 5,
+        }
+    }
+}
+
+/// A robot that has reached a point within the first radius is surely within [`AT_GOAL`] of the centre, and one that
+/// has reached a point beyond the second is surely not.
+pub(super) fn rings(margins: &Margins) -> [f64; 2] {
+    let doubt = margins.doubt() + margins.tolerance;
+    [(AT_GOAL - doubt).max(margins.tolerance), AT_GOAL + doubt]
 }
 
 /// One of a robot's own events, as its follower needs it. Times are mission times.
@@ -29,28 +78,40 @@ pub(super) struct Stop {
     pub(super) role: Role,
     pub(super) along: f64,
     pub(super) window: [f64; 2],
-    /// Earlier stops, and the least seconds after each.
-    pub(super) after: Vec<(usize, f64)>,
-    /// Earlier stops, and the most seconds after each.
-    pub(super) within: Vec<(usize, f64)>,
-    /// Whether the robot is on the plan's own clock from here to the next stop.
-    pub(super) keeps_pace_after: bool,
+    /// It must not happen before then. Minus infinity unless it waits for another event.
+    pub(super) opens: f64,
+    /// Another robot or a promise counts on it by then. Infinite if none does.
+    pub(super) due: f64,
     /// Seconds of lateness that are not worth a new plan: margins and barriers absorb them.
     pub(super) grace: f64,
+    /// Whether another event waits for it, as opposed to only the clock.
+    pub(super) is_awaited: bool,
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Itinerary {
-    pub(super) route: Route,
+    pub(super) trajectory: Arc<Trajectory>,
+    /// Its least driving times.
+    pub(super) profile: Profile,
     /// The mission time at which the route's own clock reads 0.
     pub(super) origin: f64,
     pub(super) stops: Vec<Stop>,
+    /// All of the fleet's.
+    pub(super) convoys: Arc<[Convoy]>,
+    /// Where it departs from, unless it has.
+    pub(super) home: Option<Vec2>,
+    pub(super) goal: Vec2,
+    /// Whether a deadline or a rule rests on its arrival.
+    pub(super) is_arrival_promised: bool,
+    /// By meeting, the furthest that the plan has two members from each other.
+    pub(super) widest: BTreeMap<usize, f64>,
 }
 
 /// What every robot derives alike from a plan.
 pub(super) struct Timetable {
-    routes: Vec<Route>,
+    trajectories: Vec<Arc<Trajectory>>,
     marked: MissionNetwork,
+    convoys: Arc<[Convoy]>,
     origin: f64,
     /// In mission time.
     pub(super) plan: Plan,
@@ -59,17 +120,23 @@ pub(super) struct Timetable {
     /// The same with room set aside; this is the one to decouple.
     pub(super) reserved: Network,
     widths: Vec<f64>,
+    /// `None` if the windows keep every promise, or the plan was asked to keep no margin.
+    pub(super) shortfall: Option<Shortfall>,
 }
 
 impl Timetable {
-    pub(super) fn of(remainder: &Remainder, plan: &Plan) -> Self {
-        let routes: Vec<Route> = plan.paths.iter().map(|path| Route::new(path)).collect();
-        let marked = MissionNetwork::of(remainder, &routes, &plan.meetings);
-        let mut tightened = marked.clone();
-        let widths = reserve::reserve(&mut tightened);
-        let (network, reserved) = (export(&marked, remainder), export(&tightened, remainder));
-        let origin = remainder.origin.unwrap_or(0.0);
-        Self { routes, marked, origin, plan: delayed(plan.clone(), origin), network, reserved, widths }
+    pub(super) fn of(remainder: &Remainder, problem: &Problem, plan: &Plan) -> Self {
+        let is_exact = problem.slack == 0.0;
+        let trajectory =
+            |(path, robot): (&Vec<_>, _)| Arc::new(Trajectory::new(Route::new(path), robot, problem.map.as_deref()));
+        let trajectories: Vec<_> = plan.paths.iter().zip(&remainder.robots).map(trajectory).collect();
+        let borrowed: Vec<&Trajectory> = trajectories.iter().map(Arc::as_ref).collect();
+        let mut marked = MissionNetwork::of(remainder, &borrowed, &plan.meetings, is_exact);
+        let reserve = Reserve::of(&mut marked);
+        let (network, reserved, widths) = export::networks(&marked, &reserve, remainder);
+        let (origin, convoys) = (remainder.origin.unwrap_or(0.0), std::mem::take(&mut marked.convoys).into());
+        let (plan, shortfall) = (delayed(plan.clone(), origin), reserve.shortfall.filter(|_| !is_exact));
+        Self { trajectories, marked, convoys, origin, plan, network, reserved, widths, shortfall }
     }
 
     /// Gives the windows of a decoupling of [`Timetable::reserved`] the width that was set aside for them.
@@ -79,35 +146,54 @@ impl Timetable {
         }
     }
 
-    pub(super) fn itinerary(&self, robot: usize, windows: &[(usize, Window)]) -> Itinerary {
-        let (marks, chain) = (&self.marked.marks, &self.marked.chains[robot]);
-        let stop = |(place, &event): (usize, &usize)| {
-            let mark = &marks[event];
-            let window = windows.iter().find(|entry| entry.0 == event).map(|entry| entry.1.into());
-            let until = chain.get(place + 1).map(|&next| marks[next].planned);
-            let is_paced = |time| self.marked.is_paced(robot, time);
-            Stop {
-                name: mark.name.clone(),
-                role: mark.role,
-                along: mark.along,
-                window: window.unwrap_or([self.origin + mark.planned; 2]),
-                after: Vec::new(),
-                within: Vec::new(),
-                keeps_pace_after: until.is_some_and(|until| is_paced((mark.planned + until) / 2.0)),
-                grace: if mark.role == Role::Passing || is_paced(mark.planned) { 1.0 } else { 0.1 },
-            }
+    /// Whether the plan undoes an arrival that a promise rests on.
+    pub(super) fn unparks(&self, remainder: &Remainder, robot: usize) -> bool {
+        let arrives = |&mark: &usize| self.marked.marks[mark].role == Role::Arrive;
+        remainder.is_awaited(robot) && self.marked.chains[robot].iter().any(arrives)
+    }
+
+    fn widest(&self, meeting: &Meeting, [start, end]: [f64; 2]) -> f64 {
+        let waypoints = meeting.robots.iter().flat_map(|&robot| &self.plan.paths[robot]);
+        let times = waypoints.map(|waypoint| waypoint.time).filter(|time| (start..end).contains(time));
+        let apart = |time| {
+            meeting.pairs().map(move |[a, b]| (self.plan.position(a, time) - self.plan.position(b, time)).norm())
         };
-        let mut stops: Vec<Stop> = chain.iter().enumerate().map(stop).collect();
-        let place = |event| chain.iter().position(|&own| own == event);
-        let own = self.marked.bounds.iter().filter(|bound| !bound.is_drive && marks[bound.first].robot == robot);
-        for bound in own {
-            match place(bound.first).zip(place(bound.then)) {
-                Some((first, then)) if first < then => stops[then].after.push((first, bound.min)),
-                Some((first, then)) => stops[first].within.push((then, -bound.min)),
-                None => {}
+        times.chain([start, end]).flat_map(apart).fold(0.0, f64::max)
+    }
+
+    pub(super) fn itinerary(&self, remainder: &Remainder, robot: usize, windows: &[(usize, Window)]) -> Itinerary {
+        let is_own = |node| matches!(node, Node::Mark(mark) if self.marked.marks[mark].robot == robot);
+        let demands: Vec<_> = self.marked.bounds.iter().filter(|bound| is_own(bound.first)).collect();
+        let stop = |&event: &usize| {
+            let mark = &self.marked.marks[event];
+            let window = windows.iter().find(|entry| entry.0 == event).map(|entry| entry.1.into());
+            let window: [f64; 2] = window.unwrap_or([self.origin + mark.planned; 2]);
+            let (mut due, mut grace, mut is_awaited) = (f64::INFINITY, 1.0, false);
+            for bound in demands.iter().filter(|bound| bound.first == Node::Mark(event)) {
+                let limit = if bound.then == Node::Zero { self.origin - bound.min } else { window[1] };
+                match bound.cause {
+                    Cause::Promise(_) => (due, grace) = (due.min(limit), 0.1),
+                    Cause::Order => due = due.min(limit),
+                    Cause::Drive | Cause::Pace | Cause::Ready | Cause::Leeway => continue,
+                }
+                is_awaited |= bound.then != Node::Zero;
             }
+            let opens = if mark.is_gate { window[0] } else { f64::NEG_INFINITY };
+            Stop { name: mark.name.clone(), role: mark.role, along: mark.along, window, opens, due, grace, is_awaited }
+        };
+        let meetings = remainder.meetings.iter().zip(&self.plan.meetings);
+        let own_meetings = meetings.filter(|((_, meeting), _)| meeting.robots.contains(&robot));
+        Itinerary {
+            trajectory: Arc::clone(&self.trajectories[robot]),
+            profile: self.marked.profiles[robot].clone(),
+            origin: self.origin,
+            stops: self.marked.chains[robot].iter().map(stop).collect(),
+            convoys: Arc::clone(&self.convoys),
+            home: remainder.homes[robot],
+            goal: remainder.goals[robot],
+            is_arrival_promised: remainder.is_arrival_promised[robot],
+            widest: own_meetings.map(|((number, meeting), &span)| (*number, self.widest(meeting, span))).collect(),
         }
-        Itinerary { route: self.routes[robot].clone(), origin: self.origin, stops }
     }
 }
 
@@ -117,23 +203,4 @@ fn delayed(mut plan: Plan, seconds: f64) -> Plan {
         *time += seconds;
     }
     plan
-}
-
-fn export(marked: &MissionNetwork, remainder: &Remainder) -> Network {
-    let origin = remainder.origin.unwrap_or(0.0);
-    let mut network = Network::default();
-    for robot in &remainder.robots {
-        network.add_agent(&robot.name);
-    }
-    for mark in &marked.marks {
-        network.add_event(&mark.name, mark.robot, origin + mark.earliest, origin + mark.latest);
-    }
-    for bound in &marked.bounds {
-        if bound.min < 0.0 {
-            network.constrain(bound.then, bound.first, f64::NEG_INFINITY, -bound.min);
-        } else {
-            network.constrain(bound.first, bound.then, bound.min, f64::INFINITY);
-        }
-    }
-    network
 }

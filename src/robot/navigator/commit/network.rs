@@ -1,18 +1,19 @@
-//! The temporal network of a plan. The plan says where and in which order; this says how much freedom is left about
-//! when. The plan's own times are always one solution.
+//! The temporal network of a plan. The plan says where and in which order; this says what that asks of the times.
 
 use rustc_hash::FxHashMap;
 
+use super::super::profile::Profile;
 use super::super::remainder::Remainder;
-use super::super::route::Route;
-use super::Role;
+use super::super::trajectory::Trajectory;
+use super::convoy::{Convoy, convoys};
 use super::order::{Moment, orders};
-use crate::planning::{AT_GOAL, Event, Robot};
+use super::{CAUTION, Role};
+use crate::planning::Culprit;
 
-/// Robots that meet on the move keep within this many seconds of the plan's own clock.
-const PACE_ERROR: f64 = 0.25;
-/// Whoever waits for an event waits until its window closes, so that is at most this many seconds behind the plan.
-const LEEWAY: f64 = 15.0;
+/// Seconds of width that any window needs: events are seen at ticks, by clocks that differ a little.
+const LEAST_WIDTH: f64 = 0.15;
+/// Seconds by which a member may be ahead of its convoy's schedule, and behind it.
+const PACE_ERROR: [f64; 2] = [0.25, 0.5];
 
 /// An event: a robot passes a point of its route.
 #[derive(Clone, Debug)]
@@ -22,224 +23,184 @@ pub(super) struct Mark {
     pub(super) role: Role,
     pub(super) along: f64,
     pub(super) planned: f64,
-    pub(super) earliest: f64,
-    pub(super) latest: f64,
+    /// The convoy by whose clock it is passed.
+    pub(super) convoy: Option<usize>,
+    /// Whether the robot may have to wait there.
+    pub(super) is_gate: bool,
+    /// The least seconds for which its window must be open.
+    pub(super) width: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Node {
+    /// Time 0 of the plan.
+    Zero,
+    /// A time that is fixed before the decoupling, because several robots count from it.
+    Anchor(usize),
+    Mark(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Cause {
+    /// The way from one of a robot's marks to the next.
+    Drive,
+    /// A convoy's schedule, which fixes when a window opens.
+    Pace,
+    /// Each member is ready when its convoy starts.
+    Ready,
+    /// One robot is out of a place before another goes in.
+    Order,
+    Promise(Culprit),
+    /// Nobody is kept waiting for long.
+    Leeway,
 }
 
 /// `then` comes at least `min` seconds after `first`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Bound {
-    pub(super) first: usize,
-    pub(super) then: usize,
+    pub(super) first: Node,
+    pub(super) then: Node,
     pub(super) min: f64,
-    /// Whether `min` is a driving time.
-    pub(super) is_drive: bool,
+    pub(super) cause: Cause,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct MissionNetwork {
     pub(super) marks: Vec<Mark>,
+    /// The planned time of each.
+    pub(super) anchors: Vec<f64>,
     pub(super) bounds: Vec<Bound>,
     /// For each robot, its marks in the order in which it passes them.
     pub(super) chains: Vec<Vec<usize>>,
-    /// For each robot, the planned spans in which it keeps a common pace.
-    pub(super) paced: Vec<Vec<[f64; 2]>>,
+    pub(super) convoys: Vec<Convoy>,
+    /// Each robot's least driving times.
+    pub(super) profiles: Vec<Profile>,
+    /// A rule that names a departure which the plan does not surely bring about.
+    pub(super) unmet: Option<Culprit>,
+    names: Vec<String>,
+    /// Whether the plan keeps no margin, so that its own times stand.
+    pub(super) is_exact: bool,
 }
 
 impl MissionNetwork {
-    /// `meetings` has the planned start and end of each of the remainder's meetings.
-    pub(super) fn of(remainder: &Remainder, routes: &[Route], meetings: &[[f64; 2]]) -> Self {
-        let robots = remainder.robots.len();
-        let mut network = Self {
-            marks: Vec::new(),
-            bounds: Vec::new(),
-            chains: vec![Vec::new(); robots],
-            paced: vec![Vec::new(); robots],
-        };
-        let ends: Vec<[usize; 2]> =
-            (0..robots).map(|robot| network.add_ends(remainder, robot, &routes[robot])).collect();
-        for (meeting, &span) in meetings.iter().enumerate() {
-            network.add_meeting(remainder, meeting, span, routes);
-        }
-        network.add_rules(remainder, &ends, meetings);
-        network.add_orders(remainder, routes);
-        network.cap_awaited_events();
-        for (robot, route) in routes.iter().enumerate() {
-            network.add_drives(robot, &remainder.robots[robot], route);
-        }
-        network.admit_the_plan();
+    /// `spans` has the planned start and end of each of the remainder's meetings.
+    pub(super) fn of(remainder: &Remainder, trajectories: &[&Trajectory], spans: &[[f64; 2]], is_exact: bool) -> Self {
+        let names = remainder.robots.iter().map(|robot| robot.name.clone()).collect();
+        let mut network = Self { names, is_exact, chains: vec![Vec::new(); trajectories.len()], ..Self::default() };
+        network.add_promises(remainder, trajectories, spans);
+        network.add_convoys(remainder, spans, trajectories);
+        network.add_orders(trajectories);
+        network.add_drives(trajectories);
         network
     }
 
-    pub(super) fn is_paced(&self, robot: usize, time: f64) -> bool {
-        self.paced[robot].iter().any(|&[start, end]| (start..=end).contains(&time))
-    }
-
-    fn add_mark(&mut self, remainder: &Remainder, name: &str, role: Role, moment: Moment) -> usize {
-        let Moment { robot, along, time: planned } = moment;
-        let name = format!("{}.{name}", remainder.robots[robot].name);
+    pub(super) fn add_mark(&mut self, name: &str, role: Role, Moment { robot, along, time: planned }: Moment) -> Node {
+        let name = format!("{}.{name}", self.names[robot]);
         self.chains[robot].push(self.marks.len());
-        self.marks.push(Mark { name, robot, role, along, planned, earliest: 0.0, latest: remainder.horizon });
-        self.marks.len() - 1
+        self.marks.push(Mark { name, robot, role, along, planned, convoy: None, is_gate: false, width: 0.0 });
+        Node::Mark(self.marks.len() - 1)
     }
 
-    fn add_bound(&mut self, first: usize, then: usize, min: f64) {
-        if first != then && min.is_finite() {
-            self.bounds.push(Bound { first, then, min, is_drive: false });
-        }
+    pub(super) fn add_anchor(&mut self, planned: f64) -> Node {
+        self.anchors.push(planned);
+        Node::Anchor(self.anchors.len() - 1)
     }
 
-    fn narrow(&mut self, mark: usize, earliest: f64, latest: f64) {
-        let mark = &mut self.marks[mark];
-        (mark.earliest, mark.latest) = (mark.earliest.max(earliest), mark.latest.min(latest));
-    }
-
-    /// Departure and arrival. A robot that stays where it is does both as early as it may.
-    fn add_ends(&mut self, remainder: &Remainder, robot: usize, route: &Route) -> [usize; 2] {
-        let spec = &remainder.robots[robot];
-        let out = route.first_exit(remainder.homes[robot], AT_GOAL).map(|along| (along, route.leaves(along)));
-        let home = route.last_entry(route.end().position, AT_GOAL).map(|along| (along, route.reaches(along)));
-        let moment = |(along, time)| Moment { robot, along, time };
-        let depart = self.add_mark(remainder, "depart", Role::Depart, moment(out.unwrap_or((0.0, spec.depart_after))));
-        let arrive = self.add_mark(remainder, "arrive", Role::Arrive, moment(home.unwrap_or((0.0, 0.0))));
-        self.narrow(depart, spec.depart_after, f64::INFINITY);
-        self.narrow(arrive, 0.0, spec.arrive_by);
-        [depart, arrive]
-    }
-
-    /// Each member is in place at its `start` and stays until its `end`. If all stand still, the meeting may take place
-    /// whenever the mission allows; if one moves, or a rule counts from it, it keeps its planned times.
-    fn add_meeting(&mut self, remainder: &Remainder, index: usize, [start, end]: [f64; 2], routes: &[Route]) {
-        let (number, meeting) = &remainder.meetings[index];
-        let moves = |robot: usize| routes[robot].along_at(end) - routes[robot].along_at(start) > 1e-6;
-        let is_named = |event| [Event::MeetingStart(index), Event::MeetingEnd(index)].contains(&event);
-        let is_fixed = meeting.robots.iter().any(|&robot| moves(robot))
-            || remainder.rules.iter().any(|rule| is_named(rule.then) || is_named(rule.first));
-        let [in_place_by, stay_until] =
-            if is_fixed { [start, end] } else { [meeting.until - meeting.duration, meeting.from + meeting.duration] };
-        let mut marks = Vec::new();
-        for &robot in &meeting.robots {
-            let moment = |time| Moment { robot, along: routes[robot].along_at(time), time };
-            let [start_name, end_name] = ["start", "end"].map(|edge| format!("{}.{edge}", meeting.name));
-            let first = self.add_mark(remainder, &start_name, Role::MeetingStart(*number), moment(start));
-            let last = self.add_mark(remainder, &end_name, Role::MeetingEnd(*number), moment(end));
-            if moves(robot) {
-                self.paced[robot].push([start, end]);
-            } else {
-                self.narrow(first, 0.0, in_place_by);
-                self.narrow(last, stay_until, f64::INFINITY);
+    pub(super) fn add_bound(&mut self, first: Node, then: Node, min: f64, cause: Cause) {
+        let is_idle = (first == Node::Zero || first == then) && min <= 0.0 && cause != Cause::Pace;
+        if min.is_finite() && (!is_idle || cause == Cause::Drive) {
+            self.bounds.push(Bound { first, then, min, cause });
+            if let (Node::Mark(then), Cause::Order | Cause::Promise(_)) = (then, cause) {
+                self.marks[then].is_gate = true;
             }
-            marks.push([first, last]);
-        }
-        for (one, other) in
-            marks.iter().flat_map(|one| marks.iter().map(move |other| (one, other))).filter(|_| !is_fixed)
-        {
-            self.add_bound(one[0], other[1], meeting.duration);
         }
     }
 
-    fn add_rules(&mut self, remainder: &Remainder, ends: &[[usize; 2]], meetings: &[[f64; 2]]) {
-        // Either a mark, or a time that is fixed.
-        let find = |event: Event| match event {
-            Event::Depart(robot) => Ok(ends[robot][0]),
-            Event::Arrive(robot) => Ok(ends[robot][1]),
-            Event::MeetingStart(meeting) => Err(meetings[meeting][0]),
-            Event::MeetingEnd(meeting) => Err(meetings[meeting][1]),
-            Event::Origin => Err(0.0),
-        };
-        for rule in &remainder.rules {
-            match (find(rule.first), find(rule.then)) {
-                (Ok(first), Ok(then)) => {
-                    self.add_bound(first, then, rule.min);
-                    self.add_bound(then, first, -rule.max);
+    /// A convoy halts wherever a member may have to wait for its departure or its arrival.
+    fn add_convoys(&mut self, remainder: &Remainder, spans: &[[f64; 2]], trajectories: &[&Trajectory]) {
+        let gates = self.marks.iter().filter(|mark| mark.is_gate && !mark.role.is_rest());
+        let halts: Vec<(usize, f64)> = gates.map(|mark| (mark.robot, mark.planned)).collect();
+        let meetings: Vec<_> = remainder.meetings.iter().map(|(_, meeting)| meeting).collect();
+        self.convoys = convoys(&meetings, spans, trajectories, &halts, self.is_exact);
+        for (index, Convoy { robots, span, .. }) in self.convoys.clone().into_iter().enumerate() {
+            for robot in robots {
+                for (edge, role, time) in
+                    [("start", Role::ConvoyStart(index), span[0]), ("end", Role::ConvoyEnd, span[1])]
+                {
+                    let moment = Moment { robot, along: trajectories[robot].route.along_at(time), time };
+                    self.add_mark(&format!("convoy{}.{edge}", index + 1), role, moment);
                 }
-                (Err(time), Ok(then)) => self.narrow(then, time + rule.min, time + rule.max),
-                (Ok(first), Err(time)) => self.narrow(first, time - rule.max, time - rule.min),
-                (Err(_), Err(_)) => {}
             }
         }
     }
 
-    fn add_orders(&mut self, remainder: &Remainder, routes: &[Route]) {
-        let radii: Vec<f64> = remainder.robots.iter().map(|robot| robot.body.radius).collect();
+    fn add_orders(&mut self, trajectories: &[&Trajectory]) {
         let mut known = FxHashMap::default();
-        for order in orders(routes, &radii) {
-            // Two robots on the plan's own clock are as far apart as the plan has them.
-            if [order.exit, order.entry].iter().all(|moment| self.is_paced(moment.robot, moment.time)) {
+        for order in orders(trajectories) {
+            // Two robots on one clock are as far apart as the plan has them.
+            let is_in = |convoy: &Convoy, moment: Moment| {
+                convoy.robots.contains(&moment.robot) && (convoy.span[0]..=convoy.span[1]).contains(&moment.time)
+            };
+            if self.convoys.iter().any(|convoy| is_in(convoy, order.exit) && is_in(convoy, order.entry)) {
                 continue;
             }
             let [exit, entry] = [order.exit, order.entry].map(|moment| {
                 *known.entry((moment.robot, moment.time.to_bits())).or_insert_with(|| {
-                    let name = format!("pass{}", self.chains[moment.robot].len());
-                    self.add_mark(remainder, &name, Role::Passing, moment)
+                    self.add_mark(&format!("pass{}", self.chains[moment.robot].len()), Role::Passing, moment)
                 })
             });
-            self.add_bound(exit, entry, 0.0);
+            self.add_bound(exit, entry, 0.0, Cause::Order);
         }
     }
 
-    fn cap_awaited_events(&mut self) {
-        for Bound { first, then, .. } in self.bounds.clone() {
-            if self.marks[first].robot != self.marks[then].robot {
-                self.narrow(first, 0.0, self.marks[first].planned + LEEWAY);
-            }
-        }
-    }
-
-    fn add_drives(&mut self, robot: usize, spec: &Robot, route: &Route) {
-        let marks = &self.marks;
-        self.chains[robot].sort_by(|&a, &b| marks[a].planned.total_cmp(&marks[b].planned));
-        let from_rest = spec.body.max_speed / spec.body.max_accel / 2.0;
-        let mut previous: Option<usize> = None;
-        for then in self.chains[robot].clone() {
-            let (along, planned) = (self.marks[then].along, self.marks[then].planned);
-            let start = previous.map_or(0.0, |first| self.marks[first].along);
-            let has_stood = previous.is_none_or(|first| matches!(self.marks[first].role, Role::MeetingEnd(_)));
-            let min =
-                route.least_time(&spec.body, start, along) + if has_stood && along > start { from_rest } else { 0.0 };
-            match previous {
-                Some(first) => self.bounds.push(Bound { first, then, min, is_drive: true }),
-                None => {
-                    self.narrow(then, min + route.first_turn_time(&spec.body, spec.start.yaw, along), f64::INFINITY)
+    fn add_drives(&mut self, trajectories: &[&Trajectory]) {
+        let starts: Vec<f64> = self.convoys.iter().map(|convoy| convoy.span[0]).collect();
+        let anchors: Vec<Node> = starts.into_iter().map(|time| self.add_anchor(time)).collect();
+        for (robot, trajectory) in trajectories.iter().enumerate() {
+            let marks = &self.marks;
+            self.chains[robot].sort_by(|&a, &b| {
+                marks[a].planned.total_cmp(&marks[b].planned).then(marks[a].role.rank().cmp(&marks[b].role.rank()))
+            });
+            let rests = self.chains[robot].iter().map(|&mark| &marks[mark]).filter(|mark| mark.role.is_rest());
+            let profile = trajectory.profile(&rests.map(|mark| mark.along).collect::<Vec<_>>());
+            let (mut first, mut driven, mut convoy) = (Node::Zero, 0.0, None);
+            for index in self.chains[robot].clone() {
+                let (mark, margins) = (&mut self.marks[index], &trajectory.margins);
+                let reached = profile.reaches(mark.along - margins.tolerance).max(driven);
+                let setting_off = if driven == 0.0 && reached > 0.0 { margins.latency } else { 0.0 };
+                let min = if convoy.is_some() { 0.0 } else { CAUTION * (reached - driven) + setting_off };
+                // A robot that has had to wait must gather speed again.
+                let restart = 0.5 * profile.at(reached).1 / trajectory.body.max_accel;
+                mark.width = f64::from(reached > 0.0) * LEAST_WIDTH + f64::from(mark.is_gate) * CAUTION * restart;
+                if let Role::ConvoyStart(number) = mark.role {
+                    convoy = Some(number);
                 }
+                mark.convoy = convoy;
+                convoy = convoy.filter(|_| mark.role != Role::ConvoyEnd);
+                self.add_bound(first, Node::Mark(index), min, Cause::Drive);
+                self.keep_pace(index, &anchors);
+                (first, driven) = (Node::Mark(index), reached);
             }
-            if self.is_paced(robot, planned) {
-                self.narrow(then, planned - PACE_ERROR, planned + PACE_ERROR);
-            }
-            previous = Some(then);
+            self.profiles.push(profile);
         }
     }
 
-    /// A plan without slack turns and starts faster than a robot can, and any plan is exact only up to rounding. The
-    /// network then asks no more than the plan does.
-    fn admit_the_plan(&mut self) {
-        for mark in &mut self.marks {
-            (mark.earliest, mark.latest) = (mark.earliest.min(mark.planned), mark.latest.max(mark.planned));
+    /// Ties a mark to the start of its convoy, if it has one.
+    fn keep_pace(&mut self, index: usize, anchors: &[Node]) {
+        let mark = &mut self.marks[index];
+        let Some(number) = mark.convoy else { return };
+        let seconds = self.convoys[number].seconds_to(mark.planned);
+        let [early, late] = match mark.role {
+            Role::ConvoyStart(_) => [0.0; 2],
+            Role::ConvoyEnd => [seconds, seconds + PACE_ERROR[1]],
+            _ => [(seconds - PACE_ERROR[0]).max(0.0), seconds + PACE_ERROR[1]],
+        };
+        if !self.is_exact {
+            mark.planned = self.convoys[number].span[0] + early;
         }
-        for bound in &mut self.bounds {
-            bound.min = bound.min.min(self.marks[bound.then].planned - self.marks[bound.first].planned);
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::super::super::route::tests::path;
-    use super::super::super::stand::Stand;
-    use super::*;
-    use crate::mission::Mission;
-    use crate::world::Pose;
-
-    #[test]
-    fn a_robot_that_has_shuffled_a_tenth_of_a_metre_departs_after_five_more_centimetres() {
-        let text = "horizon: 60
-robots: [{name: a, model: omni, radius: 0.2, max_speed: 1, max_accel: 1, start: [0, 0], goal: [4, 0]}]";
-        let mission = Mission::parse(text, "m.yaml", &|path| std::fs::read(path)).unwrap();
-        let (pose, goal) = (Pose::new(0.1, 0.0, 0.0), mission.robots[0].goal);
-        let stand = Stand { pose, goal, improvement: None, ready_at: Some(10.0), logbook: Some(Default::default()) };
-        let routes = [Route::new(&path(&[[0., 0.1, 0.], [9., 4., 0.]]))];
-        let network = MissionNetwork::of(&Remainder::of(&mission, &[(0, stand.into())]), &routes, &[]);
-        let depart = network.marks.iter().find(|mark| mark.role == Role::Depart).unwrap();
-        assert!((depart.along - 0.05).abs() < 1e-9);
+        let is_start = matches!(mark.role, Role::ConvoyStart(_));
+        (mark.width, mark.is_gate) = (late - early, is_start);
+        self.add_bound(anchors[number], Node::Mark(index), early, Cause::Pace);
+        self.add_bound(Node::Mark(index), anchors[number], -early, if is_start { Cause::Ready } else { Cause::Pace });
     }
 }

@@ -5,10 +5,9 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::super::route::Route;
+use super::super::trajectory::Trajectory;
 use crate::world::Vec2;
 
-/// Paths that come within this many metres of contact share a place.
-const MARGIN: f64 = 0.1;
 /// The most orders for one robot to wait for. A robot close behind another needs one every few centimetres; past this
 /// many they are thinned out, and in between the barriers keep its distance.
 const MOST_ORDERS: usize = 150;
@@ -36,9 +35,12 @@ struct Sample {
 }
 
 /// The orders that the plan itself keeps. Robots that it has closer than the margin at one time get none there.
-pub(super) fn orders(routes: &[Route], radii: &[f64]) -> Vec<Order> {
-    let samples: Vec<Vec<Sample>> = routes.iter().zip(radii).map(|(route, &radius)| sample(route, radius)).collect();
-    let cell = 2.0 * radii.iter().copied().fold(0.0, f64::max) + MARGIN;
+pub(super) fn orders(trajectories: &[&Trajectory]) -> Vec<Order> {
+    let samples: Vec<Vec<Sample>> = trajectories.iter().map(|own| sample(&own.route, own.body.radius)).collect();
+    // Two paths share a place where these discs overlap.
+    let radius = |own: &&Trajectory| own.body.radius + own.margins.gap + 0.3 * own.margins.comfort;
+    let radii: Vec<f64> = trajectories.iter().map(radius).collect();
+    let cell = 2.0 * radii.iter().copied().fold(0.0, f64::max);
     let cell_of = |point: Vec2| ((point.x / cell).floor() as i64, (point.y / cell).floor() as i64);
     let mut grid: FxHashMap<(i64, i64), Vec<(usize, usize)>> = FxHashMap::default();
     for (robot, own) in samples.iter().enumerate() {
@@ -53,8 +55,7 @@ pub(super) fn orders(routes: &[Route], radii: &[f64]) -> Vec<Order> {
             let (x, y) = cell_of(here.position);
             let near = (-1..=1).flat_map(|dx| (-1..=1).map(move |dy| (x + dx, y + dy)));
             for &(first, index) in near.filter_map(|cell| grid.get(&cell)).flatten() {
-                let shared =
-                    (samples[first][index].position - here.position).norm() < radii[first] + radii[second] + MARGIN;
+                let shared = (samples[first][index].position - here.position).norm() < radii[first] + radii[second];
                 let is_out_before = samples[first].get(index + 1).is_some_and(|out| out.reached <= own[entry].left);
                 if first != second && shared && is_out_before {
                     climb(stairs.entry(first).or_default(), Stair { exit: index + 1, entry });
@@ -87,14 +88,19 @@ fn waits(samples: &[Vec<Sample>], [first, second]: [usize; 2], stairs: &[Stair],
 
 fn sample(route: &Route, radius: f64) -> Vec<Sample> {
     let length = route.end().along;
-    let pieces = (length / (0.6 * radius).max(0.05)).ceil() as usize;
+    let pieces = (length / (0.6 * radius).max(0.01)).ceil() as usize;
     let at = |along| Sample {
         position: route.point_at(along),
         along,
         reached: route.reaches(along),
         left: route.leaves(along),
     };
-    (0..pieces).map(|piece| length * piece as f64 / pieces as f64).chain([length]).map(at).collect()
+    // Where the plan has a robot wait, an order must be able to hold it.
+    let steps = (0..pieces).map(|piece| length * piece as f64 / pieces as f64);
+    let mut alongs: Vec<f64> = steps.chain(route.waits()).chain([length]).collect();
+    alongs.sort_by(f64::total_cmp);
+    alongs.dedup();
+    alongs.into_iter().map(at).collect()
 }
 
 /// The first robot reaches its sample `exit` before the second leaves its sample `entry`.
@@ -140,9 +146,12 @@ fn rounded(stair: Stair, last: usize, gap: impl Fn(Stair) -> f64) -> Stair {
 mod tests {
     use super::super::super::route::tests::path;
     use super::*;
+    use crate::planning::Robot;
+    use crate::world::{Body, Pose};
 
     fn orders_of(a: &[[f64; 3]], b: &[[f64; 3]]) -> Vec<Order> {
-        orders(&[Route::new(&path(a)), Route::new(&path(b))], &[0.2, 0.2])
+        let robot = Robot::new("", Body::omni(0.2, 1.0, 1.0), Pose::default(), Vec2::zeros());
+        orders(&[a, b].map(|points| Trajectory::new(Route::new(&path(points)), &robot, None)).each_ref())
     }
 
     #[test]

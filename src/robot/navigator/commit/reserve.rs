@@ -1,147 +1,171 @@
-//! Sets room aside before decoupling.
+//! Finds times that the robots can really keep, and sets room aside before decoupling.
 //!
 //! The most flexible decoupling is a corner of a linear program, and may give a robot windows of no width at exactly
 //! its least driving time. So the network is first tightened: each event keeps a width for itself and each drive some
 //! slack, as much of both as the mission allows. The widths are added back to the windows afterwards.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
-use super::network::{Bound, MissionNetwork};
+use super::network::{Bound, Cause, Mark, MissionNetwork, Node};
+use super::system::System;
+use crate::planning::{Culprit, Problem};
 
 /// Seconds of width wished for each window: the delay that a robot can then absorb without radio.
 const WIDTH: f64 = 10.0;
+/// The same in a convoy, whose members all stand while one waits.
+const CONVOY_WIDTH: f64 = 3.0;
 /// The slack wished for each drive, as a share of its least time.
 const SLACK: f64 = 0.12;
 /// Everyone gets a little before anyone gets all.
 const SHARES: [f64; 5] = [0.05, 0.1, 0.15, 0.3, 0.4];
+/// Whoever waits for an event waits until its window closes, so room is set aside for at most this many seconds.
+const LEEWAY: f64 = 15.0;
+/// Seconds that are put down to rounding.
+const ROUNDING: f64 = 1e-6;
 
-/// Tightens `network`, and returns the seconds to add to the late end of each of its windows.
-pub(super) fn reserve(network: &mut MissionNetwork) -> Vec<f64> {
-    let (widths, slacks) = room(network);
-    for (mark, width) in network.marks.iter_mut().zip(&widths) {
-        mark.latest = (mark.latest - width).max(mark.earliest);
-    }
-    for (bound, slack) in network.bounds.iter_mut().zip(slacks) {
-        let is_shared = network.marks[bound.first].robot != network.marks[bound.then].robot;
-        let widening = widths[bound.first] - if is_shared { 0.0 } else { widths[bound.then] };
-        bound.min += slack + widening.max(0.0);
-    }
-    widths
+/// A promise that robots with real motors cannot keep on this plan.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::robot::navigator) struct Shortfall {
+    pub(in crate::robot::navigator) culprit: Culprit,
+    /// Infinite if no time would help.
+    pub(in crate::robot::navigator) seconds: f64,
 }
 
-/// Each event's width and each bound's slack, found by widening the plan, which is a decoupling with no width at all.
-fn room(network: &MissionNetwork) -> (Vec<f64>, Vec<f64>) {
-    let (early, late, zero) = (|event| 2 * event, |event| 2 * event + 1, 2 * network.marks.len());
-    let times = network.marks.iter().flat_map(|mark| [mark.planned; 2]).chain([0.0]).collect();
-    let mut system = System::new(times);
-    let mut width_edges = Vec::new();
-    for (event, mark) in network.marks.iter().enumerate() {
-        system.add(zero, early(event), mark.earliest);
-        system.add(late(event), zero, -mark.latest);
-        width_edges.push(system.add(early(event), late(event), 0.0));
+impl Shortfall {
+    /// In words that a user can act on.
+    pub(in crate::robot::navigator) fn describe(&self, problem: &Problem) -> String {
+        let (promise, advice) = match self.culprit {
+            Culprit::Meeting(meeting) => (format!("meeting {}", problem.meetings[meeting].name), "a later until"),
+            Culprit::Rule(rule) => {
+                let [first, then] = [problem.rules[rule].first, problem.rules[rule].then].map(|at| problem.name_of(at));
+                (format!("the rule from {first} to {then}"), "a wider gap between its min and max")
+            }
+            Culprit::Deadline(robot) => (format!("{}'s deadline", problem.robots[robot].name), "a later one"),
+            _ => ("the mission".to_owned(), "more time"),
+        };
+        let by = if self.seconds.is_finite() { format!(" by {:.1} s", self.seconds + 0.05) } else { String::new() };
+        format!(
+            "no plan found that can be driven, though one may exist: with time to speed up, turn and brake, the best misses {promise}{by}; try {advice}"
+        )
     }
-    let mut drives = Vec::new();
-    for (index, &Bound { first, then, min, is_drive }) in network.bounds.iter().enumerate() {
-        if network.marks[first].robot == network.marks[then].robot {
-            let edges = [system.add(early(first), early(then), min), system.add(late(first), late(then), min)];
-            drives.extend(is_drive.then_some((index, edges)));
+}
+
+/// One decoupling, with the room in it.
+pub(super) struct Reserve {
+    system: System,
+    marks: usize,
+    /// For each bound, the seconds that it has on top of its `min`.
+    pub(super) slacks: Vec<f64>,
+    pub(super) shortfall: Option<Shortfall>,
+}
+
+impl Reserve {
+    /// Starts from the plan's own times, and moves them until every bound holds. Where not all can, the promises fall
+    /// short; but for an exact plan the drives do, for it turns and starts faster than any robot.
+    pub(super) fn of(network: &mut MissionNetwork) -> Self {
+        let marks = network.marks.iter().flat_map(|mark| [mark.planned; 2]);
+        let system = System::new(marks.chain([0.0]).chain(network.anchors.iter().copied()).collect());
+        let shortfall = network.unmet.map(|culprit| Shortfall { culprit, seconds: f64::INFINITY });
+        let mut reserve = Self { system, marks: network.marks.len(), slacks: Vec::new(), shortfall };
+        let [widths, drives] = if network.is_exact {
+            let admitted: Vec<Bound> = network.bounds.iter().map(|&bound| reserve.admitted(bound)).collect();
+            for bound in admitted {
+                reserve.require(bound);
+            }
+            reserve.require_all(network, &|bound| !matches!(bound.cause, Cause::Promise(_)))
         } else {
-            system.add(late(first), early(then), min);
-        }
-    }
-    let mut widths = vec![0.0; network.marks.len()];
-    let mut slacks = vec![0.0; network.bounds.len()];
-    for share in SHARES {
-        for (width, &edge) in widths.iter_mut().zip(&width_edges) {
-            *width += system.stretch(edge, share * WIDTH);
-        }
-        for &(index, [at_earliest, at_latest]) in &drives {
-            let granted = system.stretch(at_earliest, share * SLACK * network.bounds[index].min);
-            slacks[index] += system.stretch(at_latest, granted);
-        }
-    }
-    // Rounding must not make a cycle of what was stretched to its limit.
-    let safely = |seconds: Vec<f64>| seconds.into_iter().map(|value| 0.999 * value).collect();
-    (safely(widths), safely(slacks))
-}
-
-/// Constraints `time[to] − time[from] ≥ min`, with a solution that is kept up to date.
-struct System {
-    times: Vec<f64>,
-    edges: Vec<(usize, usize, f64)>,
-    leaving: Vec<Vec<usize>>,
-    distance: Vec<f64>,
-}
-
-impl System {
-    fn new(times: Vec<f64>) -> Self {
-        let nodes = times.len();
-        Self { times, edges: Vec::new(), leaving: vec![Vec::new(); nodes], distance: vec![f64::INFINITY; nodes] }
-    }
-
-    fn add(&mut self, from: usize, to: usize, min: f64) -> usize {
-        self.leaving[from].push(self.edges.len());
-        self.edges.push((from, to, min));
-        self.edges.len() - 1
-    }
-
-    fn spare(&self, edge: usize) -> f64 {
-        let (from, to, min) = self.edges[edge];
-        (self.times[to] - self.times[from] - min).max(0.0)
-    }
-
-    /// Raises an edge's `min` by as much of `wish` as leaves a solution, and returns by how much.
-    ///
-    /// Dijkstra over the edges' spare time finds all that must move later (Cotton and Maler, "Fast and Flexible
-    /// Difference Constraint Propagation for DPLL(T)"); coming back to the edge's own start bounds the move.
-    fn stretch(&mut self, edge: usize, wish: f64) -> f64 {
-        let (start, end, _) = self.edges[edge];
-        let free = self.spare(edge).min(wish);
-        let mut push = wish - free;
-        let mut reached = vec![end];
-        // Non-negative floats are ordered as their bits are.
-        let mut queue = BinaryHeap::from([Reverse((0, end))]);
-        self.distance[end] = 0.0;
-        while let Some(Reverse((bits, node))) = queue.pop() {
-            let distance = f64::from_bits(bits);
-            if distance >= push || node == start {
-                push = push.min(distance);
-                break;
+            reserve.require_all(network, &|bound| matches!(bound.cause, Cause::Promise(_)))
+        };
+        reserve.cap_awaited_events(network);
+        reserve.slacks = vec![0.0; network.bounds.len()];
+        for share in SHARES {
+            // A robot that has not moved yet cannot have been delayed.
+            for (edges, mark) in widths.iter().zip(&network.marks).filter(|(_, mark)| mark.along > 0.0) {
+                reserve.system.stretch(edges[0], share * if mark.convoy.is_some() { CONVOY_WIDTH } else { WIDTH });
             }
-            if distance > self.distance[node] {
-                continue;
-            }
-            for &next in &self.leaving[node] {
-                let (to, further) = (self.edges[next].1, distance + self.spare(next));
-                if further < self.distance[to].min(push) {
-                    self.distance[to] = further;
-                    reached.push(to);
-                    queue.push(Reverse((further.to_bits(), to)));
+            for (index, (&[early, late], bound)) in drives.iter().zip(&network.bounds).enumerate() {
+                if bound.cause == Cause::Drive && bound.first != Node::Zero {
+                    let granted = reserve.system.stretch(early, share * SLACK * bound.min);
+                    reserve.slacks[index] += reserve.system.stretch(late, granted);
+                } else if bound.cause == Cause::Drive {
+                    reserve.slacks[index] += reserve.system.stretch(early, share * SLACK * bound.min);
                 }
             }
         }
-        for node in reached {
-            self.times[node] += (push - std::mem::replace(&mut self.distance[node], f64::INFINITY)).max(0.0);
-        }
-        self.edges[edge].2 += free + push;
-        free + push
+        reserve
     }
-}
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+    /// Requires every width and bound, those that `yield` last. Returns the edges of each mark's width and of each bound.
+    fn require_all(&mut self, network: &MissionNetwork, yields: &dyn Fn(&Bound) -> bool) -> [Vec<[usize; 2]>; 2] {
+        let width = |(index, mark): (usize, &Mark)| [self.system.require(2 * index, 2 * index + 1, mark.width).0; 2];
+        let widths = network.marks.iter().enumerate().map(width).collect();
+        // A limit from above comes after what pushes against it, so that it is the one to be named.
+        let rank =
+            |bound: &Bound| (yields(bound), bound.cause == Cause::Order, bound.min < 0.0, bound.then == Node::Zero);
+        let mut order: Vec<usize> = (0..network.bounds.len()).collect();
+        order.sort_by_key(|&index| rank(&network.bounds[index]));
+        let mut edges = vec![[0; 2]; order.len()];
+        for index in order {
+            let bound = network.bounds[index];
+            let (added, seconds) = self.require(bound);
+            edges[index] = added;
+            if let (Cause::Promise(culprit), true) = (bound.cause, seconds > ROUNDING) {
+                self.shortfall.get_or_insert(Shortfall { culprit, seconds });
+            }
+        }
+        [widths, edges]
+    }
 
-    #[test]
-    fn an_edge_stretches_until_its_cycle_has_no_time_to_spare() {
-        // Two drives of 3 s and 4 s within 10 s leave 3 s.
-        let mut system = System::new(vec![0.0, 3.0, 8.0]);
-        let (first, second) = (system.add(0, 1, 3.0), system.add(1, 2, 4.0));
-        system.add(2, 0, -10.0);
-        assert_eq!(system.stretch(first, 2.0), 2.0);
-        assert_eq!(system.stretch(second, 5.0), 1.0);
-        assert_eq!(system.stretch(first, 5.0), 0.0);
-        assert_eq!(system.times, [0.0, 5.0, 10.0]);
+    /// A drive takes its time from both ends of a window. Any other bound must hold wherever in their windows the two
+    /// events fall. Returns its edges, and the seconds that it falls short by.
+    fn require(&mut self, bound: Bound) -> ([usize; 2], f64) {
+        let ([early, late], then) = (self.nodes(bound.first), self.nodes(bound.then));
+        if bound.cause == Cause::Drive {
+            let edges = [(early, then[0]), (late, then[1])].map(|(from, to)| self.system.require(from, to, bound.min));
+            return (edges.map(|edge| edge.0), edges[0].1.max(edges[1].1));
+        }
+        let (edge, short) =
+            self.system.require(if bound.cause == Cause::Pace { early } else { late }, then[0], bound.min);
+        ([edge; 2], short)
+    }
+
+    fn cap_awaited_events(&mut self, network: &mut MissionNetwork) {
+        let mut awaited = vec![false; network.marks.len()];
+        for bound in network
+            .bounds
+            .iter()
+            .filter(|bound| !matches!(bound.cause, Cause::Drive | Cause::Pace) && bound.then != Node::Zero)
+        {
+            if let Node::Mark(mark) = bound.first {
+                awaited[mark] = true;
+            }
+        }
+        for first in (0..awaited.len()).filter(|&mark| awaited[mark]).map(Node::Mark) {
+            let cap = Bound { first, then: Node::Zero, min: -self.window(first)[1] - LEEWAY, cause: Cause::Leeway };
+            self.require(cap);
+            network.bounds.push(cap);
+        }
+    }
+
+    /// The system's nodes for the early and the late end of a window.
+    fn nodes(&self, node: Node) -> [usize; 2] {
+        match node {
+            Node::Mark(mark) => [2 * mark, 2 * mark + 1],
+            Node::Zero => [2 * self.marks; 2],
+            Node::Anchor(anchor) => [2 * self.marks + 1 + anchor; 2],
+        }
+    }
+
+    pub(super) fn window(&self, node: Node) -> [f64; 2] {
+        self.nodes(node).map(|end| self.system.time(end) - self.system.time(2 * self.marks))
+    }
+
+    /// The bound, asking no more than these times give.
+    pub(super) fn admitted(&self, bound: Bound) -> Bound {
+        let (first, then) = (self.window(bound.first), self.window(bound.then));
+        let given = match bound.cause {
+            Cause::Drive => (then[0] - first[0]).min(then[1] - first[1]),
+            Cause::Pace => then[0] - first[0],
+            _ => then[0] - first[1],
+        };
+        Bound { min: bound.min.min(given), ..bound }
     }
 }

@@ -1,150 +1,210 @@
 //! Drives a route so that each event falls inside its window, early rather than late.
 
+mod closing;
+mod company;
+mod lateness;
+mod pace;
+mod speed;
 mod tracker;
 
 use std::sync::Arc;
 
-use tracker::Tracker;
+pub(super) use company::COUNT_ERROR;
+use company::Company;
+use pace::Pace;
+use tracker::{Rest, Tracker};
 
-use super::commit::{Itinerary, Role, Stop};
-use crate::mission::AT_GOAL;
-use crate::robot::drive::Wish;
-use crate::world::{Body, Map, State, TICK};
+use super::commit::{Convoy, Itinerary, Role, Stop, rings};
+use super::stand::Logbook;
+use crate::mission::Mission;
+use crate::robot::drive::pilot::Neighbour;
+use crate::robot::drive::{Rendezvous, Wish};
+use crate::world::{State, Vec2};
 
-/// A robot waits this many metres short of an event that may not happen yet, and has reached one within twice that.
-const STANDOFF: f64 = 0.025;
-/// A robot that was pushed more than this many metres off its route is not in place for a meeting.
-const IN_PLACE: f64 = 0.15;
-/// Speed added for each metre behind a common pace.
-const CATCH_UP: f64 = 2.0;
+/// Seconds past its window for which a robot goes on closing in on a partner.
+const LONGEST_CHASE: f64 = 10.0;
 
-/// A window that the robot can no longer make.
-#[derive(Clone, Debug, PartialEq)]
-pub(super) struct Lateness {
-    pub(super) event: String,
-    pub(super) seconds: f64,
+/// What a robot knows at the start of a tick.
+#[derive(Clone, Copy)]
+pub(super) struct Situation<'a> {
+    /// The mission time at which the tick's command starts to act.
+    pub(super) time: f64,
+    /// As predicted for then.
+    pub(super) own: &'a State,
+    /// Of the last tick.
+    pub(super) neighbours: &'a [Neighbour],
+    /// Whether the robot is not free to move, so that standing still is not being stuck.
+    pub(super) is_held: bool,
 }
 
 pub(super) struct Follower {
+    itinerary: Itinerary,
     tracker: Tracker,
-    body: Body,
-    map: Option<Arc<Map>>,
-    /// The mission time at which the route's own clock reads 0.
-    origin: f64,
-    stops: Vec<Stop>,
-    /// When each stop so far was passed, in mission time.
-    passed: Vec<f64>,
+    company: Company,
+    /// How many stops are behind it.
+    passed: usize,
+    /// The meetings for which it is in place.
+    attending: Vec<usize>,
+    /// The convoy that it drives in, and its clock.
+    convoy: Option<(usize, Pace)>,
+    /// The point for which it heads to close in on a partner.
+    closing_on: Option<Vec2>,
+    /// Whether it has left its place for that.
+    has_closed_in: bool,
+    last_wish: Wish,
 }
 
 impl Follower {
-    pub(super) fn new(itinerary: Itinerary, body: Body, map: Option<Arc<Map>>) -> Self {
-        let Itinerary { route, origin, stops } = itinerary;
-        Self { tracker: Tracker::new(route, body), body, map, origin, stops, passed: Vec::new() }
+    pub(super) fn new(itinerary: Itinerary, mission: Arc<Mission>, me: usize) -> Self {
+        Self {
+            tracker: Tracker::new(Arc::clone(&itinerary.trajectory)),
+            company: Company::new(mission, me, itinerary.trajectory.margins, itinerary.widest.clone()),
+            itinerary,
+            passed: 0,
+            attending: Vec::new(),
+            convoy: None,
+            closing_on: None,
+            has_closed_in: false,
+            last_wish: Wish::Stop,
+        }
     }
 
+    /// Whether all its events are behind it, and it stands at the end of its route.
     pub(super) fn is_done(&self) -> bool {
-        self.passed.len() == self.stops.len()
-    }
-
-    /// Takes the robot's state, and calls `on_pass` for each event that has now happened.
-    pub(super) fn observe(&mut self, time: f64, own: &State, mut on_pass: impl FnMut(&Stop)) {
-        self.tracker.locate(own.position);
-        while let Some(stop) = self.stops.get(self.passed.len()) {
-            let reach = if matches!(stop.role, Role::Depart | Role::Arrive) { 0.0 } else { 2.0 * STANDOFF };
-            let is_astray = matches!(stop.role, Role::MeetingStart(_)) && self.tracker.aside() > IN_PLACE;
-            let is_reached = self.distance_to(stop, own) <= reach && !is_astray;
-            if !is_reached || time < self.earliest(stop) {
-                break;
-            }
-            on_pass(stop);
-            self.passed.push(time);
-        }
-    }
-
-    pub(super) fn wish(&self, time: f64, own: &State) -> Wish {
-        let mut speed = self.pace(time).unwrap_or(self.body.max_speed);
-        let mut limit = f64::INFINITY;
-        let braking_distance = self.body.max_speed.powi(2) / self.body.max_brake.min(self.body.max_accel) + 1.0;
-        for (ahead, stop) in self.stops[self.passed.len()..].iter().enumerate() {
-            if stop.along - self.tracker.along() > braking_distance {
-                break;
-            }
-            let metres = self.distance_to(stop, own).max(0.0);
-            let wait = if self.is_waiting_for_another(stop) { f64::INFINITY } else { self.earliest(stop) - time };
-            if wait > self.least_seconds(metres, own) {
-                limit = limit.min(stop.along);
-                // A robot waits for its departure where it stands, once it has nothing to do before that.
-                let room = if stop.role == Role::Depart && ahead == 0 { 0.0 } else { metres - STANDOFF };
-                speed = speed.min(self.tracker.stopping_speed(if room < STANDOFF / 4.0 { 0.0 } else { room }));
-            }
-        }
-        if time < self.origin {
-            speed = 0.0;
-        }
-        self.tracker.steer(own, speed, limit, self.map.as_deref())
-    }
-
-    /// The first window ahead that even top speed would miss.
-    pub(super) fn lateness(&self, now: f64) -> Option<Lateness> {
-        let (mut time, mut along) =
-            (now + (self.tracker.aside() - IN_PLACE).max(0.0) / self.body.max_speed, self.tracker.along());
-        self.stops[self.passed.len()..].iter().find_map(|stop| {
-            let reach = stop.along - 2.0 * STANDOFF;
-            time = (time + (reach - along).max(0.0) / self.body.max_speed).max(self.earliest(stop));
-            along = along.max(reach);
-            let seconds = time - self.latest(stop);
-            (seconds > stop.grace).then(|| Lateness { event: stop.name.clone(), seconds })
-        })
-    }
-
-    /// Seconds by which the next event is overdue.
-    pub(super) fn overdue(&self, now: f64) -> f64 {
-        self.stops.get(self.passed.len()).map_or(0.0, |stop| now - self.latest(stop))
+        self.ahead().is_empty() && self.tracker.has_reached(self.itinerary.trajectory.route.end().along)
     }
 
     pub(super) fn along(&self) -> f64 {
         self.tracker.along()
     }
 
-    /// Metres left to a stop. Departure and arrival are judged by distance on the floor, so they are measured there.
-    fn distance_to(&self, stop: &Stop, own: &State) -> f64 {
-        let route = self.tracker.route();
-        let along_route = stop.along - self.tracker.along();
-        let is_crossed_now = along_route.abs() < 2.0 * AT_GOAL && stop.along > 0.0;
-        match stop.role {
-            Role::Arrive if is_crossed_now => (own.position - route.end().position).norm() - AT_GOAL,
-            // The tracker stops a little short of the route's end.
-            Role::Depart => along_route.min(route.end().along - 2.0 * STANDOFF - self.tracker.along()),
-            _ => along_route,
+    /// Whether its convoy waits for another member.
+    pub(super) fn waits_for_partner(&self) -> bool {
+        self.convoy.as_ref().is_some_and(|(_, pace)| pace.is_waiting)
+    }
+
+    fn ahead(&self) -> &[Stop] {
+        &self.itinerary.stops[self.passed..]
+    }
+
+    fn convoy(&self) -> Option<(&Convoy, &Pace)> {
+        self.convoy.as_ref().map(|(number, pace)| (&self.itinerary.convoys[*number], pace))
+    }
+
+    /// Takes the robot's situation, calls `on_pass` for each event that has now happened, and says what to do.
+    pub(super) fn follow(
+        &mut self,
+        situation: Situation,
+        logbook: &mut Logbook,
+        mut on_pass: impl FnMut(&Stop),
+    ) -> Wish {
+        let Situation { time, own, .. } = situation;
+        let watched: Vec<usize> = self.watched(time).map(|(number, _)| number).collect();
+        self.company.hear(time, situation.neighbours, &watched);
+        self.keep_pace(time);
+        let is_trying = !situation.is_held && self.last_wish != Wish::Stop;
+        loop {
+            let rest = self.next_rest(own.position);
+            self.tracker.locate(time, own.position, rest, is_trying);
+            self.attending.iter().for_each(|&number| self.company.count(number, time, own.position, logbook));
+            self.closing_on = self.point_to_close_on(time, own.position);
+            if !self.may_pass(time, own.position, logbook) {
+                break;
+            }
+            on_pass(&self.ahead()[0]);
+            self.pass(time, own.position, logbook);
+        }
+        self.has_closed_in |= self.closing_on.is_some();
+        self.last_wish = if self.has_closed_in { self.close_in(own) } else { self.drive(time, own) };
+        self.last_wish
+    }
+
+    /// What the robot tells those that it meets.
+    pub(super) fn rendezvous(&self, time: f64) -> Option<Rendezvous> {
+        let next_start = self.ahead().iter().find(|stop| matches!(stop.role, Role::ConvoyStart(_)));
+        let progress = self.progress().or(next_start.map(|stop| stop.window[0].min(time)));
+        self.company.word(time, &self.watched(time).collect::<Vec<_>>(), progress)
+    }
+
+    /// The meetings that it is in place for, with true, and those at its next rest.
+    fn watched(&self, time: f64) -> impl Iterator<Item = (usize, bool)> {
+        let rest = self.ahead().iter().find(|stop| stop.role.is_rest()).map(|stop| stop.along);
+        let next =
+            self.ahead().iter().take_while(move |stop| Some(stop.along) <= rest).filter_map(|stop| match stop.role {
+                Role::MeetingStart(number) => Some((number, false)),
+                _ => None,
+            });
+        let all = self.attending.iter().map(|&number| (number, true)).chain(next);
+        all.filter(move |&(number, _)| time <= self.company.meeting(number).until + COUNT_ERROR)
+    }
+
+    fn progress(&self) -> Option<f64> {
+        self.convoy().map(|(convoy, pace)| pace.progress(convoy, &self.itinerary.trajectory, self.along()))
+    }
+
+    fn keep_pace(&mut self, time: f64) {
+        if let (Some(own), Some((number, pace))) = (self.progress(), &mut self.convoy) {
+            pace.advance(&self.itinerary.convoys[*number], time, own, self.company.slowest(&self.attending));
         }
     }
 
-    /// Between two stops of a meeting on the move, the speed that keeps the robot on the plan's own clock.
-    fn pace(&self, time: f64) -> Option<f64> {
-        let last = self.stops.get(self.passed.len().checked_sub(1)?)?;
-        let route = self.tracker.route();
-        let (now, soon) = (route.along_at(time - self.origin), route.along_at(time - self.origin + 4.0 * TICK));
-        last.keeps_pace_after.then(|| ((soon - now) / (4.0 * TICK) + CATCH_UP * (now - self.tracker.along())).max(0.0))
+    fn next_rest(&self, here: Vec2) -> Rest {
+        let trajectory = &self.itinerary.trajectory;
+        let Some(stop) = self.ahead().iter().find(|stop| stop.role.is_rest()) else {
+            let end = trajectory.route.end();
+            let leeway = rings(&trajectory.margins)[0] - (end.position - self.itinerary.goal).norm();
+            return Rest { along: end.along, leeway };
+        };
+        let astray = self.tracker.astray();
+        let leeway = match self.ahead()[0].role {
+            // Its partner may stand on its place, and that is no loss if they are together.
+            Role::MeetingStart(number) if self.company.are_together(number, here) == Some(true) => {
+                astray + trajectory.body.radius
+            }
+            role if role.is_rest() => astray,
+            _ => 0.0,
+        };
+        Rest { along: stop.along, leeway }
     }
 
-    fn earliest(&self, stop: &Stop) -> f64 {
-        let own = stop.after.iter().filter_map(|&(event, seconds)| Some(self.passed.get(event)? + seconds));
-        own.fold(stop.window[0], f64::max)
+    /// Whether the next event happens now.
+    fn may_pass(&self, time: f64, here: Vec2, logbook: &Logbook) -> bool {
+        let Some(stop) = self.ahead().first().filter(|stop| time >= stop.opens) else { return false };
+        let margins = &self.itinerary.trajectory.margins;
+        let is_there = self.tracker.has_reached(stop.along) || self.has_closed_in && stop.along <= self.last_place();
+        let is_level = is_there || stop.along - self.along() <= margins.tolerance;
+        match stop.role {
+            Role::Depart | Role::Passing => is_level,
+            Role::Arrive => {
+                is_level && (here - self.itinerary.goal).norm() <= rings(margins)[0] + 2.0 * margins.tolerance
+            }
+            Role::MeetingStart(_) | Role::ConvoyStart(_) => is_there,
+            Role::ConvoyEnd => is_there && self.convoy().is_none_or(|(convoy, pace)| pace.is_over(convoy)),
+            Role::MeetingEnd(number) => {
+                let is_chasing = self.closing_on.is_some() && time < stop.opens + LONGEST_CHASE;
+                !is_chasing && !self.company.is_worth_staying(number, time, here, logbook)
+            }
+        }
     }
 
-    fn latest(&self, stop: &Stop) -> f64 {
-        let own = stop.within.iter().filter_map(|&(event, seconds)| Some(self.passed.get(event)? + seconds));
-        own.fold(stop.window[1], f64::min)
+    /// How far along the last event was.
+    fn last_place(&self) -> f64 {
+        self.passed.checked_sub(1).map_or(0.0, |last| self.itinerary.stops[last].along)
     }
 
-    /// Whether the stop comes a set time after one of the robot's own that is still ahead.
-    fn is_waiting_for_another(&self, stop: &Stop) -> bool {
-        stop.after.iter().any(|&(event, seconds)| event >= self.passed.len() && seconds > 0.0)
-    }
-
-    /// A lower bound on the time to drive `metres` from the present speed.
-    fn least_seconds(&self, metres: f64, own: &State) -> f64 {
-        let (speed, accel) = (own.velocity.norm(), std::f64::consts::SQRT_2 * self.body.max_accel);
-        (((speed * speed + 2.0 * accel * metres).sqrt() - speed) / accel).max(metres / self.body.max_speed)
+    fn pass(&mut self, time: f64, here: Vec2, logbook: &mut Logbook) {
+        let stop = &self.itinerary.stops[self.passed];
+        match stop.role {
+            Role::MeetingStart(number) => self.attending.push(number),
+            Role::MeetingEnd(number) => {
+                self.attending.retain(|&other| other != number);
+                self.company.leave(number, time, here, logbook);
+            }
+            Role::ConvoyStart(number) => self.convoy = Some((number, Pace::new(stop.window[0], time))),
+            Role::ConvoyEnd => self.convoy = None,
+            Role::Depart | Role::Arrive | Role::Passing => {}
+        }
+        self.passed += 1;
+        self.has_closed_in &= !self.attending.is_empty() && self.convoy.is_none();
     }
 }

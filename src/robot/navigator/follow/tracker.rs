@@ -1,47 +1,58 @@
 //! Keeps a robot on its route: where along it the robot is, and how to steer.
 
-use super::super::route::{Corner, Route};
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use super::super::route::Corner;
+use super::super::trajectory::{Bend, Trajectory};
 use crate::robot::drive::Wish;
 use crate::world::geometry::{heading, turned, wrap_angle};
-use crate::world::{Body, Command, Map, Model, State, Vec2};
+use crate::world::{Command, Model, State, TICK, Vec2};
 
-/// A corner of more radians than this is driven into and turned on; a gentler one is rounded.
-const SHARP: f64 = 1.1;
-/// A robot within this many metres of a corner has reached it.
-const REACHED: f64 = 0.04;
-/// A robot further than this many metres to the side has reached nothing, however far along it is.
-const ASTRAY: f64 = 0.12;
-/// A robot further than this many metres to the side may have a wall between itself and its route.
-const LOST: f64 = 0.8;
 /// A wheeled robot that faces this many radians off its course turns on the spot.
 const OFF_COURSE: f64 = 0.9;
-/// Yaw rate for each radian off course, and speed for each metre left: slow enough for a base that lags 0.15 s.
-const GAIN: f64 = 3.0;
-/// A waiting robot that would turn at fewer radians a second than this faces its way well enough.
-const SETTLED: f64 = 0.2;
+/// A waiting robot faces its way well enough within this many radians.
+const FACING: f64 = 0.05;
+/// Seconds, on top of a half turn, after which a robot that gets no nearer to a point is taken to be blocked.
+const PATIENCE: f64 = 1.5;
+
+/// The next place at which the follower has the robot stand.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Rest {
+    pub(super) along: f64,
+    /// Metres short of it that will do, if the robot gets no nearer.
+    pub(super) leeway: f64,
+}
+
+/// The way to the next point on which the robot stops: a rest, or a sharp corner.
+#[derive(Clone, Copy, Debug)]
+struct Approach {
+    along: f64,
+    /// The fewest metres that were left, and since when.
+    nearest: (f64, f64),
+    /// The metres that were left when it counted as reached.
+    reached_at: Option<f64>,
+}
 
 pub(super) struct Tracker {
-    route: Route,
-    body: Body,
+    trajectory: Arc<Trajectory>,
     /// The robot is between this corner and the next.
     leg: usize,
     along: f64,
     /// Metres from the robot to that point of the route.
     aside: f64,
+    approach: Approach,
 }
 
 impl Tracker {
-    pub(super) fn new(route: Route, body: Body) -> Self {
-        Self { route, body, leg: 0, along: 0.0, aside: 0.0 }
-    }
-
-    pub(super) fn route(&self) -> &Route {
-        &self.route
+    pub(super) fn new(trajectory: Arc<Trajectory>) -> Self {
+        let approach = Approach { along: f64::NEG_INFINITY, nearest: (f64::INFINITY, 0.0), reached_at: None };
+        Self { trajectory, leg: 0, along: 0.0, aside: 0.0, approach }
     }
 
     /// Metres of the route that are behind the robot.
     pub(super) fn along(&self) -> f64 {
-        self.along
+        if self.approach.reached_at.is_some() { self.along.max(self.approach.along) } else { self.along }
     }
 
     /// Metres from the robot back to its route.
@@ -49,76 +60,138 @@ impl Tracker {
         self.aside
     }
 
-    pub(super) fn locate(&mut self, position: Vec2) {
-        let corners = self.route.corners();
-        while let [from, to, rest @ ..] = &corners[self.leg..] {
+    /// Whether the robot stands on this point of its route, or on a later one.
+    pub(super) fn has_reached(&self, along: f64) -> bool {
+        self.approach.reached_at.is_some() && self.approach.along >= along
+    }
+
+    /// Takes the robot's position. `is_trying` tells that it has been free and told to move.
+    pub(super) fn locate(&mut self, time: f64, position: Vec2, rest: Rest, is_trying: bool) {
+        let trajectory = Arc::clone(&self.trajectory);
+        let corners = trajectory.route.corners();
+        while let [from, to, beyond @ ..] = &corners[self.leg..] {
+            if self.has_reached(to.along) && to.along < rest.along {
+                (self.leg, self.along) = (self.leg + 1, to.along);
+                continue;
+            }
             let (along, aside) = project(position, from, to);
-            if aside > LOST {
-                self.aside = (self.route.point_at(self.along) - position).norm();
+            if aside > self.lost() {
+                self.aside = (trajectory.route.point_at(self.along) - position).norm();
                 break;
             }
             (self.along, self.aside) = (along, aside);
-            let Some(after) = rest.first() else { break };
-            let is_past = if to.turn > SHARP {
-                to.along - along < REACHED && aside < ASTRAY
+            let Some(after) = beyond.first().filter(|_| to.along < rest.along) else { break };
+            let is_level = to.along - along < trajectory.margins.tolerance;
+            let is_past = if trajectory.bends[self.leg + 1].speed == 0.0 {
+                is_level && aside < self.astray()
             } else {
-                to.along - along < REACHED / 4.0 || project(position, to, after).1 < aside
+                is_level || project(position, to, after).1 < aside
             };
             if !is_past {
                 break;
             }
             self.leg += 1;
         }
+        self.watch_approach(time, position, rest, is_trying);
     }
 
-    /// The fastest speed from which the robot can stop gently in `metres`.
-    pub(super) fn stopping_speed(&self, metres: f64) -> f64 {
-        let metres = metres.max(0.0);
-        (self.body.max_brake.min(self.body.max_accel) * metres).sqrt().min(GAIN * metres)
+    fn watch_approach(&mut self, time: f64, position: Vec2, rest: Rest, is_trying: bool) {
+        let Trajectory { route, body, margins, bends, .. } = &*self.trajectory;
+        let ahead = route.corners().iter().zip(bends).skip(self.leg + 1);
+        let sharp = ahead.take_while(|(corner, _)| corner.along < rest.along).find(|(_, bend)| bend.speed == 0.0);
+        let (along, leeway) = sharp.map_or((rest.along, rest.leeway), |(corner, _)| (corner.along, self.astray()));
+        let left = (along - self.along).max((route.point_at(along) - position).norm());
+        let approach = &mut self.approach;
+        // Rests that lie on top of each other are reached together.
+        if (approach.along - along).abs() > margins.tolerance {
+            *approach = Approach { along, nearest: (left, time), reached_at: None };
+        }
+        approach.along = along;
+        if left < approach.nearest.0 - 0.5 * margins.tolerance || !is_trying {
+            approach.nearest = (left, time);
+        }
+        let half_turn = if body.model == Model::Omni { 0.0 } else { PI / body.max_yaw_rate };
+        let is_blocked = time - approach.nearest.1 > PATIENCE + half_turn;
+        let is_there = left <= margins.tolerance || is_blocked && left <= leeway;
+        let still = approach.reached_at.filter(|then| left <= then + margins.tolerance);
+        approach.reached_at = still.or(is_there.then_some(left));
     }
 
-    /// Pure pursuit along the route, at no more than `speed`, and for now no further along than `limit`. At speed 0 a
-    /// wheeled robot still turns to face its way.
-    pub(super) fn steer(&self, own: &State, speed: f64, limit: f64, map: Option<&Map>) -> Wish {
-        let ahead = &self.route.corners()[self.leg..];
-        let stop = ahead.iter().skip(1).find(|corner| corner.turn > SHARP).copied().unwrap_or(self.route.end());
-        let to_stop = (stop.along - self.along).max((stop.position - own.position).norm());
-        if to_stop < REACHED && stop.along == self.route.end().along {
-            return Wish::Stop;
+    /// Pure pursuit along the route, at no more than `speed`, and for now no further along than `limit`.
+    pub(super) fn steer(&self, own: &State, speed: f64, limit: f64) -> Wish {
+        let Trajectory { route, body, .. } = &*self.trajectory;
+        let stop = self.approach.along;
+        if self.approach.reached_at.is_some() {
+            // While it waits, it turns to face the way on.
+            let next = route.corners().iter().find(|corner| corner.along > stop + self.trajectory.margins.tolerance);
+            let course = next.map_or_else(Vec2::zeros, |next| next.position - route.point_at(stop));
+            return self.head_for(own, course, 0.0, own.position);
         }
-        let towards = (self.along + 1.0).min(stop.along).min(limit.max(self.along));
-        if self.aside > LOST || (self.aside > ASTRAY && towards - self.along < self.aside) {
-            return Wish::Goal(self.route.point_at(towards));
+        let sight = (2.0 * body.max_speed).max(5.0 * body.radius).min(1.0_f64.max(2.0 * body.radius));
+        let towards = (self.along + sight).min(stop).min(limit.max(self.along));
+        if self.aside > self.lost() || (self.aside > self.astray() && towards - self.along < self.aside) {
+            return Wish::Goal(route.point_at(towards));
         }
-        let speed = speed.min(self.stopping_speed(to_stop)).min(self.body.max_speed);
-        let target = self.route.point_at((self.along + self.lookahead(own, map)).min(stop.along));
-        let course = target - own.position;
-        let command = match self.body.model {
-            Model::Omni => {
-                let direction = course.try_normalize(1e-9).unwrap_or_default();
-                Command { velocity: turned(direction * speed, heading(-own.yaw)), yaw_rate: 0.0 }
-            }
-            _ => {
-                let error = wrap_angle(course.y.atan2(course.x) - own.yaw);
-                let aligned = (1.0 - (error / OFF_COURSE).powi(2)).max(0.0);
-                let yaw_rate = (1.5 * GAIN * error).clamp(-self.body.max_yaw_rate, self.body.max_yaw_rate);
-                // The robot must be able to turn as tightly as the arc to its target.
-                let turnable = self.body.max_yaw_rate * course.norm() / (2.0 * error.sin().abs()).max(1e-9);
-                Command { velocity: Vec2::new((speed * aligned).min(turnable), 0.0), yaw_rate }
-            }
-        };
-        if speed == 0.0 && command.yaw_rate.abs() < SETTLED {
+        let to_stop = (stop - self.along).max((route.point_at(stop) - own.position).norm());
+        let speed = speed.min(self.trajectory.stopping_speed(to_stop)).min(self.speed_for_bends(own));
+        let target = route.point_at((self.along + self.lookahead(own)).min(stop));
+        self.head_for(own, target - own.position, speed, route.point_at(towards))
+    }
+
+    /// Drives along `course` at up to `speed`. At speed 0 a wheeled robot still turns to face that way.
+    pub(super) fn head_for(&self, own: &State, course: Vec2, speed: f64, towards: Vec2) -> Wish {
+        let Trajectory { body, margins, bends, .. } = &*self.trajectory;
+        let Some(direction) = course.try_normalize(1e-9) else { return Wish::Stop };
+        let error = if body.model == Model::Omni { 0.0 } else { wrap_angle(course.y.atan2(course.x) - own.yaw) };
+        if speed == 0.0 && error.abs() < FACING {
             // The plan has room for it here, and being nudged could cost it a meeting or an early departure.
             return Wish::Stop;
         }
-        Wish::Follow { command, towards: self.route.point_at(towards) }
+        let command = if body.model == Model::Omni {
+            Command { velocity: turned(direction * speed, heading(-own.yaw)), yaw_rate: 0.0 }
+        } else {
+            // While it turns, it must drift no further aside than there is room, nor circle its target.
+            let room = bends.iter().skip(self.leg).take(2).map(|bend| bend.room).fold(f64::INFINITY, f64::min);
+            let radius = (room / (1.0 - error.cos())).min(course.norm() / (2.0 * error.sin().abs()));
+            let speed = if error.abs() > OFF_COURSE { 0.0 } else { speed.min(body.max_yaw_rate * radius) };
+            let yaw_rate = (error / margins.reaction).clamp(-body.max_yaw_rate, body.max_yaw_rate);
+            Command { velocity: Vec2::new(speed, 0.0), yaw_rate }
+        };
+        Wish::Follow { command, towards }
     }
 
-    /// A far target gives calm steering but cuts corners, so it comes closer where the walls do.
-    fn lookahead(&self, own: &State, map: Option<&Map>) -> f64 {
-        let far = (0.55 * self.body.max_speed).max(0.15);
-        let room = map.map_or(far, |map| map.clearance(own.position) - self.body.radius);
-        (3.0 * room).clamp(far / 2.0, far)
+    /// The fastest speed that is right for the bend that the robot is in, and lets it slow down for those ahead.
+    fn speed_for_bends(&self, own: &State) -> f64 {
+        let Trajectory { route, body, bends, .. } = &*self.trajectory;
+        let (soon, brake) = (self.along + own.velocity.norm() * TICK, self.trajectory.brake());
+        let furthest = (soon + 2.0 * self.trajectory.stopping_distance(body.max_speed)).min(self.approach.along);
+        let ahead = route.corners().iter().zip(bends).skip(self.leg).take_while(|(corner, _)| corner.along < furthest);
+        let limits = ahead.filter(|(corner, bend)| bend.speed > 0.0 && corner.along + 0.5 * bend.lookahead > soon);
+        let limit = |(corner, bend): (&Corner, &Bend)| {
+            (bend.speed.powi(2) + 2.0 * brake * (corner.along - 0.5 * bend.lookahead - soon).max(0.0)).sqrt()
+        };
+        limits.map(limit).fold(body.max_speed, f64::min)
+    }
+
+    /// A far target gives calm steering but cuts corners, so it comes closer at each bend.
+    fn lookahead(&self, own: &State) -> f64 {
+        let Trajectory { route, body, margins, bends, .. } = &*self.trajectory;
+        let lag = margins.reaction * own.velocity.norm();
+        let far = (2.5 * lag).max(0.5 * body.radius).max(2.0 * margins.error).max(self.aside);
+        let near = route.corners().iter().zip(bends).skip(self.leg);
+        let near = near.take_while(|(corner, _)| corner.along < self.along + far).filter(|(_, bend)| bend.speed > 0.0);
+        let limits = near.map(|(corner, bend)| bend.lookahead.max((corner.along - self.along).abs()));
+        limits.fold(far, f64::min).max(lag).max(2.0 * margins.tolerance)
+    }
+
+    /// A robot further than this many metres to the side has reached nothing, however far along it is.
+    pub(super) fn astray(&self) -> f64 {
+        self.trajectory.margins.gap + self.trajectory.margins.comfort
+    }
+
+    /// A robot further than this many metres to the side may have a wall between itself and its route.
+    fn lost(&self) -> f64 {
+        (4.0 * self.trajectory.body.radius).max(2.0 * self.astray())
     }
 }
 

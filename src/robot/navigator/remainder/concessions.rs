@@ -1,7 +1,7 @@
 //! Which promise to give up when a fleet under way finds no plan that keeps them all.
 
-use super::Remainder;
-use crate::planning::{Culprit, Event, Robot, Rule};
+use super::{Remainder, timing_of};
+use crate::planning::{Culprit, Event, Rule};
 
 /// A horizon that is in the way is not stretched past this many seconds.
 const LONGEST_HORIZON: f64 = 200_000.0;
@@ -9,19 +9,24 @@ const LONGEST_HORIZON: f64 = 200_000.0;
 impl Remainder {
     /// Drops the promise that stands in the planner's way. False if there is none whose loss could help.
     pub(crate) fn give_up(&mut self, culprit: Option<Culprit>) -> bool {
-        let has_deadline = |robot: &Robot| robot.arrive_by < self.horizon;
-        match culprit {
-            Some(Culprit::Meeting(meeting)) if meeting < self.meetings.len() => self.give_up_meeting(meeting),
-            Some(Culprit::Rule(rule)) if rule < self.rules.len() => self.give_up_rule(rule),
-            Some(Culprit::Deadline(robot)) if robot < self.robots.len() => self.give_up_deadline(robot),
-            Some(Culprit::Start(_) | Culprit::Goal(_) | Culprit::Grid) => return false,
-            Some(Culprit::Contact(a, b))
-                if [a, b].iter().any(|&robot| self.robots.get(robot).is_some_and(has_deadline)) =>
-            {
-                self.give_up_deadline(if self.robots.get(a).is_some_and(has_deadline) { a } else { b });
+        // A robot that has met its deadline is the last to be asked to move.
+        let with_deadline = |robots: &mut dyn Iterator<Item = usize>| {
+            let has_deadline = |&robot: &usize| self.robots.get(robot).is_some_and(|own| own.arrive_by < self.horizon);
+            robots.filter(has_deadline).min_by_key(|&robot| self.is_awaited(robot))
+        };
+        let in_contact = match culprit {
+            Some(Culprit::Contact(a, b)) => with_deadline(&mut [a, b].into_iter()),
+            _ => None,
+        };
+        match (culprit, in_contact) {
+            (Some(Culprit::Meeting(meeting)), _) if meeting < self.meetings.len() => self.give_up_meeting(meeting),
+            (Some(Culprit::Rule(rule)), _) if rule < self.rules.len() => self.give_up_rule(rule),
+            (Some(Culprit::Deadline(robot)), _) | (_, Some(robot)) if robot < self.robots.len() => {
+                self.give_up_deadline(robot);
             }
+            (Some(Culprit::Start(_) | Culprit::Goal(_) | Culprit::Grid), _) => return false,
             _ if !self.meetings.is_empty() => self.give_up_meeting(0),
-            _ => match self.robots.iter().position(has_deadline) {
+            _ => match with_deadline(&mut (0..self.robots.len())) {
                 Some(robot) => self.give_up_deadline(robot),
                 None => return false,
             },
@@ -48,7 +53,7 @@ impl Remainder {
         let events = [first, then].into_iter().filter(|&event| event != Event::Origin);
         let names: Vec<String> =
             events.map(|event| event.name(&self.robots, |meeting| &self.meetings[meeting].1)).collect();
-        self.given_up.push(format!("the timing of {}", names.join(" and ")));
+        self.given_up.push(timing_of(&names));
         if max.is_finite() {
             self.rules[index].max = f64::INFINITY;
         } else {
@@ -59,7 +64,8 @@ impl Remainder {
     /// Lets a robot arrive as late as the horizon; if it may already, doubles the horizon.
     fn give_up_deadline(&mut self, robot: usize) {
         if self.robots[robot].arrive_by < self.horizon {
-            self.given_up.push(format!("{}'s deadline", self.robots[robot].name));
+            // A parked robot loses nothing unless the plan really moves it, and then the agreement says so.
+            self.given_up.extend((!self.is_awaited(robot)).then(|| format!("{}'s deadline", self.robots[robot].name)));
             self.robots[robot].arrive_by = self.horizon;
         } else {
             self.give_up_horizon();

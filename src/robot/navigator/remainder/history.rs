@@ -4,11 +4,9 @@ use std::sync::Arc;
 
 use crate::mission::Mission;
 use crate::planning::{AT_GOAL, Event, Meeting};
+use crate::robot::navigator::follow::COUNT_ERROR;
 use crate::robot::navigator::stand::Stand;
 use crate::world::Vec2;
-
-/// Seconds by which a logged meeting may fall short: robots log their events up to this far inside the real ones.
-pub(super) const LOG_ERROR: f64 = 1.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum When {
@@ -48,7 +46,7 @@ pub(super) fn logged_span(
 /// Robots that are still together stay so until the new plan starts, `now`.
 pub(super) fn is_kept(meeting: &Meeting, since: f64, left: Option<f64>, now: f64) -> bool {
     let end = since + meeting.duration;
-    end <= meeting.until + LOG_ERROR && end.min(meeting.until) <= left.map_or(now, |left| left + LOG_ERROR)
+    end <= meeting.until + COUNT_ERROR && end.min(meeting.until) <= left.map_or(now, |left| left + COUNT_ERROR)
 }
 
 /// When a robot departs and arrives.

@@ -5,8 +5,10 @@ mod history;
 
 use std::sync::Arc;
 
-use history::{LOG_ERROR, When, is_kept, logged_span, place, robot_times};
+use history::{When, is_kept, logged_span, place, robot_times};
 
+use super::commit::rings;
+use super::follow::COUNT_ERROR;
 use super::stand::Stand;
 use crate::mission::{AT_GOAL, Mission, PlanningOptions};
 use crate::planning::{Event, Meeting, Problem, Robot, Rule};
@@ -16,14 +18,20 @@ use crate::world::Vec2;
 const STAYING: f64 = 0.5;
 
 /// Robots and meetings are numbered afresh, and times count from `origin`.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Remainder {
     /// In mission time; `None` for the whole mission, which starts at 0 whenever the fleet is ready.
     pub(super) origin: Option<f64>,
     pub(super) horizon: f64,
     pub(super) robots: Vec<Robot>,
-    /// Where each robot's departure is measured from. One that has shuffled without departing keeps its first start.
-    pub(super) homes: Vec<Vec2>,
+    /// Where each robot's departure is measured from, unless it has departed.
+    pub(super) homes: Vec<Option<Vec2>>,
+    /// Where its arrival is measured from. The planner leaves a parked robot where it stands, which is close by.
+    pub(super) goals: Vec<Vec2>,
+    /// Whether it has surely arrived.
+    pub(super) is_parked: Vec<bool>,
+    /// Whether a deadline or a rule rests on its arrival.
+    pub(super) is_arrival_promised: Vec<bool>,
     /// Each with its number in the mission.
     pub(super) meetings: Vec<(usize, Meeting)>,
     pub(super) rules: Vec<Rule>,
@@ -40,26 +48,8 @@ impl Remainder {
         let now = origin.unwrap_or(0.0);
         // A goal may be set long after the horizon; there is then as much time again.
         let horizon = if now < mission.horizon - 1.0 { mission.horizon - now } else { mission.horizon };
-        let robot = |(robot, stand): &(usize, Arc<Stand>)| {
-            let spec = &mission.robots[*robot];
-            let is_due = stand.goal == spec.goal && spec.arrive_by > now;
-            let arrive_by = match robot_times(mission, *robot, stands)[1] {
-                // To leave its goal, if only to make room, would undo an arrival that a promise rests on.
-                When::Past(_) if stand.goal == spec.goal && is_awaited(mission, *robot) => STAYING.min(horizon),
-                _ if is_due => (spec.arrive_by - now).min(horizon),
-                _ => horizon,
-            };
-            let depart_after = (spec.depart_after - now).max(0.0);
-            Robot { depart_after, arrive_by, ..Robot::new(&spec.name, spec.body, stand.pose, stand.goal) }
-        };
-        let robots = stands.iter().map(robot).collect();
-        let home = |(robot, stand): &(usize, Arc<Stand>)| {
-            let (start, here) = (mission.robots[*robot].start.position, stand.pose.position);
-            if (here - start).norm() <= AT_GOAL { start } else { here }
-        };
-        let homes = stands.iter().map(home).collect();
-        let (meetings, rules, begun, given_up) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        let mut remainder = Self { origin, horizon, robots, homes, meetings, rules, begun, given_up };
+        let mut remainder = Self { origin, horizon, ..Self::default() };
+        stands.iter().for_each(|(robot, stand)| remainder.take_robot(mission, *robot, stand, stands));
         let meeting_times: Vec<[When; 2]> =
             (0..mission.meetings.len()).map(|meeting| remainder.take_meeting(mission, meeting, stands)).collect();
         let when = |event| match event {
@@ -69,9 +59,57 @@ impl Remainder {
             Event::MeetingStart(meeting) => meeting_times[meeting][0],
             Event::MeetingEnd(meeting) => meeting_times[meeting][1],
         };
-        remainder.rules =
-            mission.timing.iter().filter_map(|rule| rest_of(rule, when(rule.first), when(rule.then), now)).collect();
+        for rule in &mission.timing {
+            match rest_of(rule, when(rule.first), when(rule.then), now) {
+                Some(rest) if rest.max < rest.min => {
+                    remainder.given_up.push(timing_of(&[rule.first, rule.then].map(|event| mission.event_name(event))))
+                }
+                rest => remainder.rules.extend(rest),
+            }
+        }
         remainder
+    }
+
+    fn take_robot(&mut self, mission: &Mission, robot: usize, stand: &Stand, stands: &[(usize, Arc<Stand>)]) {
+        let (spec, now, here) = (&mission.robots[robot], self.origin.unwrap_or(0.0), stand.pose.position);
+        let [depart, arrive] = robot_times(mission, robot, stands);
+        let is_parked = matches!(arrive, When::Past(_)) && (here - stand.goal).norm() <= rings(&stand.margins)[0];
+        let is_ruled = mission.timing.iter().any(|rule| [rule.first, rule.then].contains(&Event::Arrive(robot)));
+        let is_promised = stand.goal == spec.goal && (is_ruled || spec.arrive_by < mission.horizon);
+        let arrive_by = match spec.arrive_by - now {
+            // To leave its goal, if only to make room, would undo its arrival.
+            _ if is_parked && is_promised => STAYING,
+            left if left > 0.0 && stand.goal == spec.goal && !matches!(arrive, When::Past(_)) => left,
+            _ => self.horizon,
+        };
+        if spec.arrive_by <= now
+            && spec.arrive_by < mission.horizon
+            && !matches!(arrive, When::Past(_))
+            && stand.goal == spec.goal
+        {
+            self.given_up.push(format!("{}'s deadline", spec.name));
+        }
+        self.robots.push(Robot {
+            depart_after: (spec.depart_after - now).max(0.0),
+            arrive_by: arrive_by.min(self.horizon),
+            margins: Some(stand.margins),
+            ..Robot::new(&spec.name, spec.body, stand.pose, if is_parked { here } else { stand.goal })
+        });
+        let home = if (here - spec.start.position).norm() <= AT_GOAL { spec.start.position } else { here };
+        self.homes.push(matches!(depart, When::Ahead(_)).then_some(home));
+        self.goals.push(stand.goal);
+        self.is_parked.push(is_parked);
+        self.is_arrival_promised.push(is_promised);
+    }
+
+    /// Whether a robot is parked, and a promise rests on its staying so.
+    pub(super) fn is_awaited(&self, robot: usize) -> bool {
+        self.is_parked[robot] && self.is_arrival_promised[robot]
+    }
+
+    /// Whether a rule names the event.
+    pub(super) fn is_ruled(&self, event: Event) -> bool {
+        self.rules.iter().any(|rule| rule.first == event || rule.then == event)
     }
 
     /// Adds what is left of a meeting, and returns when it starts and ends.
@@ -89,7 +127,7 @@ impl Remainder {
                 self.begun.push(number);
                 return [When::Past(since), When::Past(since + meeting.duration)];
             }
-            Some((since, None)) if since + meeting.duration <= meeting.until + LOG_ERROR => {
+            Some((since, None)) if since + meeting.duration <= meeting.until + COUNT_ERROR => {
                 self.begun.push(number);
                 let rest = (since + meeting.duration).min(meeting.until).max(now) - now;
                 (When::Past(since), 0.0, rest, rest)
@@ -118,13 +156,11 @@ impl Remainder {
     }
 }
 
-fn is_awaited(mission: &Mission, robot: usize) -> bool {
-    let arrival = Event::Arrive(robot);
-    mission.robots[robot].arrive_by < mission.horizon
-        || mission.timing.iter().any(|rule| rule.first == arrival || rule.then == arrival)
+fn timing_of(events: &[String]) -> String {
+    format!("the timing of {}", events.join(" and "))
 }
 
-/// The rule among the events that are still ahead, if it binds any.
+/// The rule among the events that are still ahead, if it binds any. If its time is up, its max is less than its min.
 fn rest_of(rule: &Rule, first: When, then: When, now: f64) -> Option<Rule> {
     let (event, earliest, latest) = match (first, then) {
         (When::Ahead(first), When::Ahead(then)) => return Some(Rule::new(first, then, rule.min, rule.max)),
@@ -132,5 +168,5 @@ fn rest_of(rule: &Rule, first: When, then: When, now: f64) -> Option<Rule> {
         (When::Ahead(first), When::Past(time)) => (first, time - rule.max, time - rule.min),
         _ => return None,
     };
-    (latest >= now).then(|| Rule::new(Event::Origin, event, (earliest - now).max(0.0), latest - now))
+    Some(Rule::new(Event::Origin, event, (earliest - now).max(0.0), latest - now))
 }

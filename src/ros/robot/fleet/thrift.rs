@@ -30,7 +30,9 @@ impl Thrift {
         self.spared.clear();
         if tick % EVERY != 0 && now >= self.lossy_until {
             let far = driver.others().filter(|(other, age)| {
-                *age < GAP && (other.state.position - position).norm() > reach(body) + reach(&other.body) + LEAD.1
+                *age < GAP
+                    && !driver.meets(other.id)
+                    && (other.state.position - position).norm() > reach(body) + reach(&other.body) + LEAD.1
             });
             self.spared.extend(far.map(|(other, _)| other.id));
         }

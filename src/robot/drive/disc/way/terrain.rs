@@ -21,7 +21,7 @@ pub(in crate::robot::drive::disc) struct Terrain {
 impl Terrain {
     /// The walls alone.
     pub(crate) fn bare(scene: &Scene, body: &Body, map: Option<&Arc<Map>>) -> Self {
-        let width = body.radius + scene.settings.position_error + scene.settings.wall_margin + 0.002;
+        let width = body.radius + scene.settings.position_error + scene.wall_margin(body) + 0.002;
         Self { map: map.cloned(), width, comfort: 0.5 * body.radius, discs: Vec::new() }
     }
 

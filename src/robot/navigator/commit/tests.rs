@@ -1,0 +1,61 @@
+use super::super::route::tests::path;
+use super::super::stand::{Logbook, Stand};
+use super::*;
+use crate::mission::Mission;
+use crate::planning::Culprit;
+use crate::world::Pose;
+
+/// It stops within 6 mm of a point, so it has surely not departed at 0.138 m from its start.
+const ROBOT: &str = "defaults: {model: omni, radius: 0.2, max_speed: 1, max_accel: 0.1}\nhorizon: 60\n";
+
+/// The timetable for robots that stand at the first points of these `paths`, with these logbooks if under way.
+fn timetable(mission: &str, paths: &[&[[f64; 3]]], meetings: &[[f64; 2]], logbook: Option<Logbook>) -> Timetable {
+    let mission = Mission::parse(&format!("{ROBOT}{mission}"), "m.yaml", &|path| std::fs::read(path)).unwrap();
+    let stand = |(robot, path): (&crate::planning::Robot, &&[[f64; 3]])| {
+        let (pose, ready_at) = (Pose::new(path[0][1], path[0][2], 0.0), logbook.is_some().then_some(10.0));
+        let (goal, margins, logbook) = (robot.goal, robot.margins(), logbook.clone());
+        Arc::new(Stand { pose, goal, margins, improvement: None, ready_at, logbook })
+    };
+    let stands: Vec<_> = mission.robots.iter().zip(paths).map(stand).enumerate().collect();
+    let remainder = Remainder::of(&mission, &stands);
+    let plan = Plan::new(paths.iter().map(|points| path(points)).collect(), meetings.to_vec());
+    Timetable::of(&remainder, &remainder.problem(&mission, mission.planning.unwrap()), &plan)
+}
+
+#[test]
+fn a_robot_that_has_shuffled_a_tenth_of_a_metre_still_departs_from_its_first_start() {
+    let mission = "robots: [{name: a, start: [0, 0], goal: [4, 0]}]";
+    let timetable = timetable(mission, &[&[[0., 0.1, 0.], [9., 4., 0.]]], &[], Some(Logbook::default()));
+    let depart = timetable.marked.marks.iter().find(|mark| mark.role == Role::Depart).unwrap();
+    assert!((depart.along - 0.038).abs() < 1e-9);
+}
+
+#[test]
+fn a_deadline_that_leaves_no_time_to_speed_up_and_brake_is_named() {
+    // At 0.1 m/s², 4 m from rest to rest take 12.6 s. The last 0.15 m take 1.7 s of those.
+    let by = |seconds: f64| {
+        let mission = format!("robots: [{{name: a, start: [0, 0], goal: [4, 0], arrive_by: {seconds}}}]");
+        timetable(&mission, &[&[[0., 0., 0.], [5., 4., 0.]]], &[], None).shortfall
+    };
+    assert_eq!(by(10.9).map(|shortfall| shortfall.culprit), Some(Culprit::Deadline(0)));
+    assert_eq!(by(13.0), None);
+}
+
+#[test]
+fn a_robot_that_is_parked_has_no_events_in_a_later_plan() {
+    let logbook = Logbook { departed: Some(1.0), arrived: Some(8.0), ..Logbook::default() };
+    let mission = "robots: [{name: a, start: [0, 0], goal: [4, 0], arrive_by: 9}]";
+    assert!(timetable(mission, &[&[[0., 3.99, 0.]]], &[], Some(logbook)).network.events.is_empty());
+}
+
+#[test]
+fn a_convoy_takes_as_long_as_its_most_sluggish_member_needs() {
+    let mission =
+        "robots: [{name: a, start: [0, 0], goal: [4, 0]}, {name: b, start: [0, 1], goal: [4, 1], max_accel: 9}]
+meetings: [{robots: [a, b], within: 2, from: 0, until: 30}]";
+    let paths: [&[_]; 2] = [&[[0., 0., 0.], [5., 4., 0.]], &[[0., 0., 1.], [5., 4., 1.]]];
+    let timetable = timetable(mission, &paths, &[[0.0, 30.0]], None);
+    // It gains 0.08 m/s² and loses 0.064 m/s², so it peaks at 0.533 m/s and needs 15 s; then 5 % of caution.
+    let [convoy] = &timetable.convoys[..] else { panic!("{:?}", timetable.convoys) };
+    assert!((convoy.duration() - 15.75).abs() < 1e-6, "{}", convoy.duration());
+}

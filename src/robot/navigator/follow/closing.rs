@@ -1,0 +1,44 @@
+//! Closes the distance to a partner that stands out of reach.
+
+use super::super::commit::{Itinerary, Role, rings};
+use super::Follower;
+use crate::robot::drive::Wish;
+use crate::world::{State, Vec2};
+
+impl Follower {
+    /// Where to go, if the robot stands in a meeting and a partner stands just out of reach.
+    pub(super) fn point_to_close_on(&self, time: f64, here: Vec2) -> Option<Vec2> {
+        if self.convoy.is_some() {
+            return None;
+        }
+        let place = self.itinerary.trajectory.route.point_at(self.last_place());
+        self.attending.iter().find_map(|&number| {
+            let meeting = self.company.meeting(number);
+            let end = self.ahead().iter().find(|stop| stop.role == Role::MeetingEnd(number))?;
+            let state = [time >= end.opens - meeting.duration, self.closing_on.is_some()];
+            let point = here + self.company.way_to_close(number, time, here, state)?;
+            ((point - place).norm() <= meeting.within).then(|| self.without_event(time, point, place))
+        })
+    }
+
+    /// The point nearest to `point` to which the robot can go from its `place` without departing too soon, or undoing an
+    /// arrival that a promise rests on.
+    fn without_event(&self, time: f64, point: Vec2, place: Vec2) -> Vec2 {
+        let Itinerary { trajectory, home, goal, is_arrival_promised, .. } = &self.itinerary;
+        let must_stay = self.ahead().iter().any(|stop| stop.role == Role::Depart && time < stop.opens);
+        let has_arrived = *is_arrival_promised && self.ahead().iter().all(|stop| stop.role != Role::Arrive);
+        let centres = home.filter(|_| must_stay).into_iter().chain(has_arrived.then_some(*goal));
+        let inner = rings(&trajectory.margins)[0];
+        centres.fold(point, |point, centre| centre + (point - centre).cap_magnitude(inner.max((place - centre).norm())))
+    }
+
+    /// Heads for that point, and then stands.
+    pub(super) fn close_in(&self, own: &State) -> Wish {
+        let trajectory = &self.itinerary.trajectory;
+        let way = self.closing_on.map(|point| point - own.position);
+        way.filter(|way| way.norm() > trajectory.margins.tolerance).map_or(Wish::Stop, |way| {
+            let speed = trajectory.stopping_speed(way.norm()).min(trajectory.body.max_speed);
+            self.tracker.head_for(own, way, speed, own.position + way)
+        })
+    }
+}

@@ -1,0 +1,45 @@
+//! Sees lateness coming.
+
+use super::Follower;
+use crate::world::State;
+
+/// The share of its least driving time that a robot reckons with, so that it calls for no new plan in vain.
+const HOPE: f64 = 0.95;
+
+/// Seconds that a new plan costs, roughly.
+const PLANNING: f64 = 3.0;
+
+/// An event that the robot can no longer make in time.
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::robot::navigator) struct Lateness {
+    pub(in crate::robot::navigator) event: String,
+    pub(in crate::robot::navigator) seconds: f64,
+}
+
+impl Follower {
+    /// The first event ahead that another robot or a promise counts on, and that the robot will be late for.
+    pub(in crate::robot::navigator) fn lateness(&self, now: f64, own: &State) -> Option<Lateness> {
+        let (trajectory, profile) = (&self.itinerary.trajectory, &self.itinerary.profile);
+        let (body, tolerance) = (&trajectory.body, trajectory.margins.tolerance);
+        let mut driven = profile.reaches(self.along() + tolerance);
+        let usual = profile.at(driven).1;
+        let speeding_up = (usual - own.velocity.norm()).max(0.0).powi(2) / (2.0 * body.max_accel * usual.max(1e-9));
+        let mut delay = speeding_up + (self.tracker.aside() - self.tracker.astray()).max(0.0) / body.max_speed;
+        let mut time = now;
+        self.ahead().iter().find_map(|stop| {
+            let seconds = (profile.reaches(stop.along - tolerance) - driven).max(0.0);
+            // No delay is longer than the way that it is suffered on.
+            let suffered = delay.min(seconds);
+            (driven, delay) = (driven + seconds, delay - suffered);
+            time = (time + HOPE * (seconds + suffered)).max(stop.opens);
+            // So close to a deadline, to stop and plan would only make it later.
+            let grace = if stop.is_awaited || now + PLANNING < stop.due { stop.grace } else { PLANNING };
+            (time > stop.due + grace).then(|| Lateness { event: stop.name.clone(), seconds: time - stop.due })
+        })
+    }
+
+    /// Seconds by which the next event is overdue.
+    pub(in crate::robot::navigator) fn overdue(&self, now: f64) -> f64 {
+        self.ahead().first().map_or(0.0, |stop| now - stop.window[1])
+    }
+}

@@ -1,0 +1,61 @@
+//! The clock by which a robot drives in a convoy. It runs with mission time, but waits for whoever is behind.
+
+use super::super::commit::Convoy;
+use super::super::trajectory::Trajectory;
+use crate::world::TICK;
+
+/// Seconds by which the clock may lead the slowest member.
+const LEAD: f64 = 0.3;
+
+pub(super) struct Pace {
+    /// The mission time at which the convoy should have set off.
+    start: f64,
+    /// Seconds into the convoy's schedule.
+    clock: f64,
+    /// How fast the clock has just run.
+    rate: f64,
+    updated: f64,
+    /// Whether another member holds the clock back.
+    pub(super) is_waiting: bool,
+}
+
+impl Pace {
+    pub(super) fn new(start: f64, time: f64) -> Self {
+        Self { start, clock: 0.0, rate: 1.0, updated: time.min(start).max(time - TICK), is_waiting: false }
+    }
+
+    /// The mission time at which the schedule has the robot where it is, or the clock's reading if that is less.
+    pub(super) fn progress(&self, convoy: &Convoy, trajectory: &Trajectory, along: f64) -> f64 {
+        let along = along + trajectory.margins.tolerance;
+        let planned = if along < trajectory.route.end().along { trajectory.route.leaves(along) } else { f64::INFINITY };
+        self.start + convoy.seconds_to(planned).min(self.clock)
+    }
+
+    /// `own` and `others` are this robot's [`progress`](Self::progress), and the least of its partners'.
+    pub(super) fn advance(&mut self, convoy: &Convoy, time: f64, own: f64, others: f64) {
+        let seconds = time - std::mem::replace(&mut self.updated, time);
+        let free = (self.clock + seconds * convoy.stretch.max(1.0)).min(time - self.start);
+        let clock = free.min(own.min(others) + LEAD - self.start).max(self.clock);
+        if seconds > 0.0 {
+            self.rate = (clock - self.clock) / seconds;
+        }
+        (self.clock, self.is_waiting) = (clock, clock < free && others < own);
+    }
+
+    pub(super) fn is_over(&self, convoy: &Convoy) -> bool {
+        self.clock >= convoy.duration()
+    }
+
+    /// The speed that keeps a robot which is so far `along` on the clock.
+    pub(super) fn speed(&self, convoy: &Convoy, trajectory: &Trajectory, along: f64) -> f64 {
+        if self.is_over(convoy) {
+            return f64::INFINITY;
+        }
+        let place = |ticks: f64| trajectory.route.along_at(convoy.plan_time(self.clock + ticks * TICK * self.rate));
+        let (steady, behind) = ((place(2.0) - place(-1.0)) / (3.0 * TICK), place(0.0) - along);
+        if steady == 0.0 && behind < trajectory.margins.tolerance {
+            return 0.0;
+        }
+        (steady + trajectory.stopping_speed(behind.abs()).copysign(behind)).max(0.0)
+    }
+}

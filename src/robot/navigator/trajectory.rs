@@ -1,0 +1,135 @@
+//! How fast one robot drives its route. The follower obeys these limits, and the schedule counts on them.
+
+use super::profile::{Profile, Stretch};
+use super::route::{Corner, Route};
+use crate::planning::Robot;
+use crate::world::geometry::wrap_angle;
+use crate::world::motion::braking;
+use crate::world::{Body, Map, Margins, Model};
+
+/// A corner of more radians than this is driven into and turned on; a gentler one is rounded.
+const SHARP: f64 = 1.1;
+/// The share of its brakes that a robot plans on. The rest is for steering, and to keep clear of the barriers.
+const BRAKING: f64 = 0.8;
+/// Pure pursuit cuts a corner by its angle, times the lookahead, times this: 1/e.
+const CUT: f64 = 0.37;
+
+/// How a robot takes a corner.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Bend {
+    /// Metres that it may be off its route there.
+    pub(super) room: f64,
+    /// Metres before the corner at which it starts to turn.
+    pub(super) lookahead: f64,
+    /// Its top speed within half of that of the corner; 0 if it stops on the corner.
+    pub(super) speed: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Trajectory {
+    pub(super) route: Route,
+    pub(super) body: Body,
+    pub(super) margins: Margins,
+    /// One for each corner.
+    pub(super) bends: Vec<Bend>,
+    /// Radians that the robot is off its first leg at the start.
+    first_turn: f64,
+}
+
+impl Trajectory {
+    pub(super) fn new(route: Route, robot: &Robot, map: Option<&Map>) -> Self {
+        let first_leg = route.corners().get(1).map(|next| next.position - route.corners()[0].position);
+        let first_turn = first_leg.map_or(0.0, |leg| wrap_angle(leg.y.atan2(leg.x) - robot.start.yaw).abs());
+        let mut trajectory = Self { route, body: robot.body, margins: robot.margins(), bends: Vec::new(), first_turn };
+        trajectory.bends = (0..trajectory.route.corners().len()).map(|corner| trajectory.bend(corner, map)).collect();
+        trajectory
+    }
+
+    pub(super) fn brake(&self) -> f64 {
+        BRAKING * braking(&self.body)
+    }
+
+    /// The speed from which the robot stops in `metres`, after its reaction time. It closes in without overshoot.
+    pub(super) fn stopping_speed(&self, metres: f64) -> f64 {
+        let lag = self.brake() * self.margins.reaction;
+        (2.0 * self.brake() * metres.max(0.0) + lag * lag).sqrt() - lag
+    }
+
+    /// The inverse of [`Self::stopping_speed`].
+    pub(super) fn stopping_distance(&self, speed: f64) -> f64 {
+        speed * (self.margins.reaction + 0.5 * speed / self.brake())
+    }
+
+    /// Seconds for which the robot turns on the spot before it leaves a corner on which it stops.
+    pub(super) fn spin_time(&self, corner: usize) -> f64 {
+        let turn = if corner == 0 { self.first_turn } else { self.route.corners()[corner].turn };
+        let is_needed = self.body.model != Model::Omni && self.bends[corner].speed == 0.0;
+        if is_needed { turn / self.body.max_yaw_rate + self.margins.reaction * turn.min(1.0) } else { 0.0 }
+    }
+
+    /// The least time to each point of the route, for a robot that also stops at these `rests`, in metres along.
+    pub(super) fn profile(&self, rests: &[f64]) -> Profile {
+        let (corners, length) = (self.route.corners(), self.route.end().along);
+        let sharp = corners.iter().zip(&self.bends).filter(|(_, bend)| bend.speed == 0.0);
+        let stops = sorted(sharp.map(|(corner, _)| corner.along).chain(rests.iter().copied()).collect());
+        let zones = corners.iter().zip(&self.bends).flat_map(|(corner, bend)| {
+            [-0.5, 0.0, 0.5].map(|share| (corner.along + share * bend.lookahead).clamp(0.0, length))
+        });
+        // The speed before a stop is a curve, and these steps follow it.
+        let slowing = 1.5 * self.stopping_distance(self.body.max_speed);
+        let steps = stops.windows(2).flat_map(|ends| {
+            let distances = std::iter::successors(Some(self.margins.tolerance), |metres| Some(1.3 * metres));
+            let (stop, furthest) = (ends[1], slowing.min(ends[1] - ends[0]));
+            distances.take_while(move |&metres| metres < furthest).map(move |metres| stop - metres)
+        });
+        let cuts = sorted(zones.chain(steps).chain(stops.iter().copied()).collect());
+        Profile::new(&cuts.windows(2).map(|ends| self.stretch([ends[0], ends[1]], &stops)).collect::<Vec<_>>())
+    }
+
+    fn stretch(&self, [start, end]: [f64; 2], stops: &[f64]) -> Stretch {
+        let (corners, middle) = (self.route.corners(), 0.5 * (start + end));
+        let leg = corners.partition_point(|corner| corner.along <= start) - 1;
+        let next_stop = stops.partition_point(|&stop| stop <= start);
+        let to_stop = stops.get(next_stop).map_or(0.0, |stop| stop - start).max(self.margins.tolerance);
+        let is_in = |(corner, bend): &(&Corner, &Bend)| (corner.along - middle).abs() < 0.5 * bend.lookahead;
+        let bends = corners.iter().zip(&self.bends).skip(leg).take(2).filter(is_in).map(|(_, bend)| bend.speed);
+        Stretch {
+            length: end - start,
+            top_speed: bends.fold(self.body.max_speed.min(self.stopping_speed(to_stop)), f64::min),
+            accel: self.body.max_accel,
+            brake: self.brake(),
+            entry_speed: if stops[next_stop - 1] == start { 0.0 } else { f64::INFINITY },
+            pause: if corners[leg].along == start { self.spin_time(leg) } else { 0.0 },
+        }
+    }
+
+    fn bend(&self, index: usize, map: Option<&Map>) -> Bend {
+        let (corners, body, margins) = (self.route.corners(), &self.body, &self.margins);
+        let (corner, width) = (corners[index], body.radius + margins.wall);
+        let spare = map.map_or(f64::INFINITY, |map| map.clearance(corner.position) - width);
+        let room = (0.5 * spare.min(margins.comfort)).max(margins.tolerance);
+        let around = index.checked_sub(1).map(|before| corners[before]).zip(corners.get(index + 1));
+        let Some((before, after)) = around.filter(|_| corner.turn <= SHARP) else {
+            return Bend { room, lookahead: 0.0, speed: 0.0 };
+        };
+        let lookahead = (room / (CUT * corner.turn)).min(0.5 * (after.along - before.along));
+        let radius = lookahead / corner.turn;
+        let turnable = if body.model == Model::Omni { f64::INFINITY } else { body.max_yaw_rate * radius };
+        let steady = lookahead / (1.5 * margins.reaction * (3.0 * corner.turn).min(1.0));
+        let top = body.max_speed.min((self.brake() * radius).sqrt()).min(turnable).min(steady);
+        // The guard brakes along a straight line, so that must be free as the robot enters the bend.
+        let ahead = (corner.position - before.position).normalize();
+        let can_brake = |speed: &f64| {
+            let (stop, needed) = (corner.position + ahead * self.stopping_distance(*speed), width + spare.min(0.0));
+            map.is_none_or(|map| map.segment_clearance(corner.position, stop, needed) >= needed - margins.tolerance)
+        };
+        let speeds = (0..8).map(|step| top * 0.75_f64.powi(step));
+        Bend { room, lookahead, speed: speeds.clone().find(can_brake).or(speeds.last()).unwrap_or(top) }
+    }
+}
+
+fn sorted(mut values: Vec<f64>) -> Vec<f64> {
+    values.sort_by(f64::total_cmp);
+    values.dedup();
+    values
+}

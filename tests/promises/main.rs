@@ -1,0 +1,91 @@
+//! Whatever mission the fleet accepts, it keeps.
+//!
+//! `SEEDS=40..50` runs other missions, and `KEEP=FOLDER` writes their files there, for `flockstep run`.
+
+mod draw;
+mod judge;
+
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+
+use flockstep::robot::Settings;
+use flockstep::sim::Simulator;
+use judge::Tracks;
+use rayon::prelude::*;
+
+enum Outcome {
+    Kept,
+    Broken(String),
+    /// Why there is no plan; `None` if the file contradicts itself, and is refused as it is read.
+    Refused(Option<String>),
+}
+
+/// Words of a refusal, and what they stand for. The first that fits counts.
+const REFUSALS: [(&str, &str); 4] = [
+    ("cannot be sure", "`within` is tighter than the margins"),
+    ("impossible", "proved impossible"),
+    ("can be driven", "the plan leaves no time to speed up, turn and brake"),
+    ("", "no plan found"),
+];
+
+fn run(seed: u64) -> Outcome {
+    let case = draw::case(seed);
+    if let Some(folder) = std::env::var_os("KEEP") {
+        std::fs::write(Path::new(&folder).join(format!("{seed}.yaml")), &case.text).unwrap();
+        std::fs::write(Path::new(&folder).join(format!("{seed}.map")), &case.map).unwrap();
+    }
+    let Some(mission) = case.mission().map(Arc::new) else { return Outcome::Refused(None) };
+    let mut simulator = match Simulator::start(Arc::clone(&mission), &Settings::default()) {
+        Ok(simulator) => simulator,
+        Err(reason) => return Outcome::Refused(Some(reason.to_string())),
+    };
+    let mut tracks = Tracks::new(&mission);
+    while simulator.step() {
+        tracks.record(simulator.states());
+    }
+    tracks.judge(&mission).map_or_else(Outcome::Broken, |()| Outcome::Kept)
+}
+
+/// Runs the missions, and returns the share of those read that got a plan.
+fn campaign(seeds: Range<u64>) -> f64 {
+    let asked = std::env::var("SEEDS").ok();
+    let asked = asked.as_ref().map(|seeds| seeds.split_once("..").unwrap());
+    let seeds = asked.map_or(seeds, |(first, end)| first.parse().unwrap()..end.parse().unwrap());
+    let told = |seed| {
+        let outcome = run(seed);
+        match &outcome {
+            Outcome::Broken(why) => eprintln!("seed {seed}: BROKEN: {why}"),
+            Outcome::Refused(Some(why)) => eprintln!("seed {seed}: {why}"),
+            _ => {}
+        }
+        outcome
+    };
+    let (mut kept, mut broken, mut unread, mut refused) = (0, 0, 0, [0; REFUSALS.len()]);
+    for outcome in seeds.par_bridge().map(told).collect::<Vec<_>>() {
+        match outcome {
+            Outcome::Kept => kept += 1,
+            Outcome::Broken(_) => broken += 1,
+            Outcome::Refused(None) => unread += 1,
+            Outcome::Refused(Some(why)) => refused[REFUSALS.iter().position(|kind| why.contains(kind.0)).unwrap()] += 1,
+        }
+    }
+    println!("{kept} kept, {broken} broken, {unread} refused when read");
+    REFUSALS.iter().zip(refused).for_each(|(kind, count)| println!("{count} refused: {}", kind.1));
+    assert_eq!(broken, 0, "promises were broken");
+    f64::from(kept) / f64::from(kept + refused.iter().sum::<i32>())
+}
+
+/// To refuse more would be no cure.
+const LEAST_ACCEPTED: f64 = 0.75;
+
+#[test]
+fn every_mission_that_is_accepted_is_kept_and_most_are_accepted() {
+    assert!(campaign(0..150) >= LEAST_ACCEPTED);
+}
+
+#[test]
+#[ignore = "takes about half an hour on two cores"]
+fn five_thousand_missions_break_no_promise() {
+    assert!(campaign(0..5000) >= LEAST_ACCEPTED);
+}

@@ -129,9 +129,7 @@ fn finish(context: &Context, candidate: &Candidate) -> Option<Finished> {
     for robot in (0..paths.len()).filter(|_| problem.smooth) {
         paths[robot] = smoothing::smooth(context, draft, &paths, robot);
     }
-    for (robot, path) in paths.iter_mut().enumerate() {
-        smoothing::keep_windows(path, &draft.timetable.hours[robot], problem.cruise(robot));
-    }
+    smoothing::finish(context, draft, &mut paths);
     let plan = Plan::new(paths, draft.timetable.meetings.clone());
     validate(problem, &plan).ok()?;
     Some(Finished { score: Score::of(problem, &plan), plan })

@@ -33,7 +33,7 @@ pub(super) fn overrun(path: &[Waypoint], hours: &Hours, away: f64) -> f64 {
 }
 
 /// Creeps off the start sooner and onto the goal later, where a window is narrower than the grid's steps.
-pub(in crate::planning) fn keep_windows(path: &mut Vec<Waypoint>, hours: &Hours, speed: f64) {
+pub(super) fn keep_windows(path: &mut Vec<Waypoint>, hours: &Hours, speed: f64) {
     leave_by(path, hours.depart[1], 0.0, speed);
     let mut backwards = reversed(path);
     leave_by(&mut backwards, -hours.arrive[0], f64::NEG_INFINITY, speed);

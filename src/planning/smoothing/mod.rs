@@ -4,13 +4,23 @@ mod events;
 mod pace;
 mod smoother;
 mod taut;
+mod together;
 
-pub(super) use events::keep_windows;
 pub(super) use smoother::smooth;
 
 use super::Waypoint;
 use super::context::Context;
 use super::draft::Draft;
+
+/// The last touches, once each robot has smoothed its own path.
+pub(super) fn finish(context: &Context, draft: &Draft, paths: &mut [Vec<Waypoint>]) {
+    if context.problem.smooth {
+        together::straighten_together(context, draft, paths);
+    }
+    for (robot, path) in paths.iter_mut().enumerate() {
+        events::keep_windows(path, &draft.timetable.hours[robot], context.problem.cruise(robot));
+    }
+}
 
 /// The robot's track as it is, with a waypoint wherever its velocity changes.
 pub(super) fn on_grid(context: &Context, draft: &Draft, robot: usize) -> Vec<Waypoint> {

@@ -6,7 +6,7 @@ use super::taut::taut;
 use super::thinned;
 use crate::planning::Waypoint;
 use crate::planning::constraints::{Spacing, closest_squared};
-use crate::planning::context::Context;
+use crate::planning::context::{Context, Link};
 use crate::planning::draft::Draft;
 use crate::planning::grid::{Point, lift};
 use crate::planning::plan::position_at;
@@ -81,32 +81,53 @@ impl Smoother<'_> {
 
     fn fits(&self, piece: &[Waypoint]) -> bool {
         let (context, old) = (self.context, &self.paths[self.robot]);
-        let (start, end) = (piece[0].time, piece[piece.len() - 1].time);
+        let (draft, span) = (self.draft, [piece[0].time, piece[piece.len() - 1].time]);
         let keeps_away = |(other, path): (usize, &Vec<Waypoint>)| {
-            let closest = |own| {
-                side_by_side(own, path, start, end)
-                    .map(|(a, b)| closest_squared(a[0] - b[0], a[1] - b[1]))
-                    .fold(f64::INFINITY, f64::min)
-            };
-            let new = closest(piece);
-            new >= Spacing::new(context, self.draft, self.robot, other).distance.powi(2) || new >= closest(old) - 1e-12
+            keeps_away(context, draft, [self.robot, other], [[piece, old], [path; 2].map(Vec::as_slice)], span)
         };
         let keeps_link = |&link: &usize| {
             let link = &context.links[link];
-            let [from, until] = self.draft.timetable.spans[link.meeting].map(|step| context.seconds(step));
-            let mut moves =
-                side_by_side(piece, &self.paths[link.partner_of(self.robot)], start.max(from), end.min(until));
-            moves.all(|(a, b)| (a[1] - b[1]).norm() <= link.within + 1e-9 && !link.loses_sight(context, a, b))
+            keeps_link(context, draft, link, [piece, &self.paths[link.partner_of(self.robot)]], span)
         };
         let hours = &self.draft.timetable.hours[self.robot];
         let away = context.margins.surely_out(self.robot);
-        let later = old.iter().filter(|waypoint| waypoint.time > end);
+        let later = old.iter().filter(|waypoint| waypoint.time > span[1]);
         let whole = || thinned(self.done.iter().chain(piece).chain(later).copied());
         context.links_of[self.robot].iter().all(keeps_link)
             && self.paths.iter().enumerate().filter(|other| other.0 != self.robot).all(keeps_away)
             && (hours.gone_by.or(hours.away_at).is_none()
                 || overrun(&whole(), hours, away) <= overrun(old, hours, away) + 1e-9)
     }
+}
+
+/// Whether two robots, each with a new and an old path, keep their gap during `span`, or come no nearer than before.
+pub(super) fn keeps_away(
+    context: &Context,
+    draft: &Draft,
+    robots: [usize; 2],
+    [a, b]: [[&[Waypoint]; 2]; 2],
+    [start, end]: [f64; 2],
+) -> bool {
+    let closest = |a, b| {
+        side_by_side(a, b, start, end)
+            .map(|(a, b)| closest_squared(a[0] - b[0], a[1] - b[1]))
+            .fold(f64::INFINITY, f64::min)
+    };
+    let new = closest(a[0], b[0]);
+    new >= Spacing::new(context, draft, robots[0], robots[1]).distance.powi(2) || new >= closest(a[1], b[1]) - 1e-12
+}
+
+/// Whether two paths keep a link for as much of `span` as it is on.
+pub(super) fn keeps_link(
+    context: &Context,
+    draft: &Draft,
+    link: &Link,
+    [a, b]: [&[Waypoint]; 2],
+    span: [f64; 2],
+) -> bool {
+    let [from, until] = draft.timetable.spans[link.meeting].map(|step| context.seconds(step));
+    let mut moves = side_by_side(a, b, span[0].max(from), span[1].min(until));
+    moves.all(|(a, b)| (a[1] - b[1]).norm() <= link.within + 1e-9 && !link.loses_sight(context, a, b))
 }
 
 /// Two paths' moves between `start` and `end`, cut wherever either has a waypoint.

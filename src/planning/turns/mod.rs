@@ -63,8 +63,8 @@ impl Board {
                 return Ok(());
             }
         }
-        for (robot, path) in paths.iter_mut().enumerate() {
-            smoothing::keep_windows(path, &draft.timetable.hours[robot], context.problem.cruise(robot));
+        smoothing::finish(context, draft, &mut paths);
+        for (robot, path) in paths.iter().enumerate() {
             if *self.paths[robot] != **path {
                 self.paths[robot] = path.as_slice().into();
             }

@@ -195,9 +195,6 @@ impl MissionNetwork {
             Role::ConvoyEnd => [seconds, seconds + PACE_ERROR[1]],
             _ => [(seconds - PACE_ERROR[0]).max(0.0), seconds + PACE_ERROR[1]],
         };
-        if !self.is_exact {
-            mark.planned = self.convoys[number].span[0] + early;
-        }
         let is_start = matches!(mark.role, Role::ConvoyStart(_));
         (mark.width, mark.is_gate) = (late - early, is_start);
         self.add_bound(anchors[number], Node::Mark(index), early, Cause::Pace);

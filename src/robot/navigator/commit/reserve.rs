@@ -58,11 +58,12 @@ pub(super) struct Reserve {
 }
 
 impl Reserve {
-    /// Starts from the plan's own times, and moves them until every bound holds. Where not all can, the promises fall
-    /// short; but for an exact plan the drives do, for it turns and starts faster than any robot.
+    /// Finds the earliest times at which every bound holds. Where not all can, the promises fall short. An exact plan
+    /// turns and starts faster than any robot, so it starts from its own times, and its drives fall short instead.
     pub(super) fn of(network: &mut MissionNetwork) -> Self {
         let marks = network.marks.iter().flat_map(|mark| [mark.planned; 2]);
-        let system = System::new(marks.chain([0.0]).chain(network.anchors.iter().copied()).collect());
+        let planned = marks.chain([0.0]).chain(network.anchors.iter().copied());
+        let system = System::new(planned.map(|time| if network.is_exact { time } else { 0.0 }).collect());
         let shortfall = network.unmet.map(|culprit| Shortfall { culprit, seconds: f64::INFINITY });
         let mut reserve = Self { system, marks: network.marks.len(), slacks: Vec::new(), shortfall };
         let [widths, drives] = if network.is_exact {
@@ -97,14 +98,20 @@ impl Reserve {
     fn require_all(&mut self, network: &MissionNetwork, yields: &dyn Fn(&Bound) -> bool) -> [Vec<[usize; 2]>; 2] {
         let width = |(index, mark): (usize, &Mark)| [self.system.require(2 * index, 2 * index + 1, mark.width).0; 2];
         let widths = network.marks.iter().enumerate().map(width).collect();
-        // A limit from above comes after what pushes against it, so that it is the one to be named.
-        let rank =
-            |bound: &Bound| (yields(bound), bound.cause == Cause::Order, bound.min < 0.0, bound.then == Node::Zero);
-        let mut order: Vec<usize> = (0..network.bounds.len()).collect();
-        order.sort_by_key(|&index| rank(&network.bounds[index]));
+        // A limit from above comes after what pushes against it, so that it is the one to be named. The rest go in the
+        // plan's order, so that each has little after it to push.
+        let key = |bound: &Bound| match bound.then {
+            Node::Mark(mark) if bound.min >= 0.0 => network.marks[mark].planned,
+            Node::Anchor(anchor) if bound.min >= 0.0 || !matches!(bound.cause, Cause::Promise(_)) => {
+                network.anchors[anchor]
+            }
+            Node::Zero => f64::INFINITY,
+            _ => f64::MAX,
+        };
+        let mut order: Vec<(usize, &Bound)> = network.bounds.iter().enumerate().collect();
+        order.sort_by(|(_, a), (_, b)| yields(a).cmp(&yields(b)).then(key(a).total_cmp(&key(b))));
         let mut edges = vec![[0; 2]; order.len()];
-        for index in order {
-            let bound = network.bounds[index];
+        for (index, &bound) in order {
             let (added, seconds) = self.require(bound);
             edges[index] = added;
             if let (Cause::Promise(culprit), true) = (bound.cause, seconds > ROUNDING) {

@@ -1,0 +1,128 @@
+//! Straightens the paths of robots that meet on the move, all at once.
+//!
+//! On the grid they often take turns at the end of their reach, and none can straighten its own path without losing a
+//! partner. But robots that all drive straight, from one moment at which they are within reach to another, stay so.
+
+use super::events::overrun;
+use super::pace::Drive;
+use super::smoother::{keeps_away, keeps_link};
+use super::thinned;
+use crate::planning::Waypoint;
+use crate::planning::context::Context;
+use crate::planning::draft::Draft;
+use crate::planning::plan::position_at;
+
+struct Group<'a> {
+    context: &'a Context,
+    draft: &'a Draft,
+    robots: Vec<usize>,
+}
+
+pub(super) fn straighten_together(context: &Context, draft: &Draft, paths: &mut [Vec<Waypoint>]) {
+    let mut cuts: Vec<u32> = draft.timetable.spans.iter().flatten().copied().collect();
+    cuts.sort_unstable();
+    cuts.dedup();
+    for steps in cuts.windows(2) {
+        let [start, end] = [steps[0], steps[1]].map(|step| context.seconds(step));
+        for robots in linked(context, draft, steps) {
+            let times = robots.iter().flat_map(|&robot| &paths[robot]).map(|waypoint| waypoint.time);
+            let mut moments: Vec<f64> = times.filter(|&time| start < time && time < end).chain([start, end]).collect();
+            moments.sort_by(f64::total_cmp);
+            moments.dedup();
+            Group { context, draft, robots }.straighten(paths, &moments);
+        }
+    }
+}
+
+/// The groups of robots that meetings tie together from one of these `steps` to the other.
+fn linked(context: &Context, draft: &Draft, steps: &[u32]) -> Vec<Vec<usize>> {
+    let mut groups: Vec<Vec<usize>> = Vec::new();
+    for (meeting, span) in context.problem.meetings.iter().zip(&draft.timetable.spans) {
+        if span[0] <= steps[0] && steps[1] <= span[1] {
+            let tied = groups.extract_if(.., |group| group.iter().any(|robot| meeting.robots.contains(robot)));
+            let mut joined: Vec<usize> = tied.flatten().chain(meeting.robots.iter().copied()).collect();
+            joined.sort_unstable();
+            joined.dedup();
+            groups.push(joined);
+        }
+    }
+    groups
+}
+
+impl Group<'_> {
+    /// Joins the first of the `moments` to the furthest that straight lines can reach, and goes on from there.
+    fn straighten(&self, paths: &mut [Vec<Waypoint>], mut moments: &[f64]) {
+        while moments.len() > 2 {
+            let mut reaches = std::iter::successors(Some(moments.len() - 1), |&last| Some(2 * last / 3));
+            let last = reaches.find(|&last| last < 2 || self.shortcut(paths, [moments[0], moments[last]]));
+            moments = &moments[last.unwrap_or(1).max(1)..];
+        }
+    }
+
+    /// Has all drive straight between their places at two times, if no wall, meeting, gap or window suffers.
+    fn shortcut(&self, paths: &mut [Vec<Waypoint>], [start, end]: [f64; 2]) -> bool {
+        let (context, problem) = (self.context, &*self.context.problem);
+        let ends = |robot: usize| [start, end].map(|time| position_at(&paths[robot], time));
+        let (mut first, mut last, mut least, mut usual) = (start, end, 0.0_f64, 0.0_f64);
+        for &robot in self.robots.iter().filter(|&&robot| ends(robot)[0] != ends(robot)[1]) {
+            let (hours, line, speed) = (&self.draft.timetable.hours[robot], ends(robot), problem.cruise(robot));
+            first = first.max(context.seconds(hours.release));
+            last = last.min(context.seconds(hours.deadline));
+            least = least.max((line[1] - line[0]).norm() / speed);
+            usual =
+                usual.max(Drive::new(&line, &problem.robots[robot].body, speed, line[1] - line[0], false).duration());
+        }
+        if last - first < least || !self.robots.iter().all(|&robot| self.is_clear(robot, &paths[robot], [start, end])) {
+            return false;
+        }
+        [last.min(first + usual), last].into_iter().any(|finish| {
+            let old: Vec<Vec<Waypoint>> = self.robots.iter().map(|&robot| paths[robot].clone()).collect();
+            for (&robot, old) in self.robots.iter().zip(&old) {
+                paths[robot] = spliced(old, [start, first, finish, end]);
+            }
+            let fits = self.fit(paths, &old, [start, end]);
+            for (&robot, old) in self.robots.iter().zip(old).filter(|_| !fits) {
+                paths[robot] = old;
+            }
+            fits
+        })
+    }
+
+    /// Whether the straight line between two times comes no nearer to a wall than is wanted, or than the `path` does.
+    fn is_clear(&self, robot: usize, path: &[Waypoint], [start, end]: [f64; 2]) -> bool {
+        let Some(map) = &self.context.problem.map else { return true };
+        let wanted = self.context.errands[robot].radius + self.context.margins.wall(robot).iter().sum::<f64>();
+        let between = path.iter().filter(|waypoint| start < waypoint.time && waypoint.time < end);
+        let [from, to] = [start, end].map(|time| position_at(path, time));
+        let points: Vec<_> = [from].into_iter().chain(between.map(|waypoint| waypoint.position)).chain([to]).collect();
+        let rooms = points.windows(2).map(|leg| map.segment_clearance(leg[0], leg[1], wanted));
+        let needed = rooms.fold(wanted, f64::min).max(wanted - self.context.margins.wall(robot)[1]);
+        from == to || map.segment_clearance(from, to, wanted) >= needed - 1e-9
+    }
+
+    /// Whether the group's new `paths` do as well between two times as its `old` ones.
+    fn fit(&self, paths: &[Vec<Waypoint>], old: &[Vec<Waypoint>], span: [f64; 2]) -> bool {
+        let (context, draft) = (self.context, self.draft);
+        let before = |robot: usize| self.robots.binary_search(&robot).map_or(&paths[robot][..], |place| &old[place]);
+        self.robots.iter().all(|&robot| {
+            let (hours, away) = (&draft.timetable.hours[robot], context.margins.surely_out(robot));
+            let both = |robot: usize| [&paths[robot][..], before(robot)];
+            let holds = |&link: &usize| {
+                let link = &context.links[link];
+                keeps_link(context, draft, link, [&paths[robot], &paths[link.partner_of(robot)]], span)
+            };
+            let mut others = (0..paths.len()).filter(|&other| other != robot);
+            context.links_of[robot].iter().all(holds)
+                && others.all(|other| keeps_away(context, draft, [robot, other], [both(robot), both(other)], span))
+                && overrun(&paths[robot], hours, away) <= overrun(before(robot), hours, away) + 1e-9
+        })
+    }
+}
+
+/// `path` with a straight drive from the second of these times to the third, between its places at the first and last.
+fn spliced(path: &[Waypoint], [start, first, finish, end]: [f64; 4]) -> Vec<Waypoint> {
+    let at = |time, place| Waypoint { time, position: position_at(path, place) };
+    let piece = [at(start, start), at(first, start), at(finish, end), at(end, end)];
+    let earlier = path.iter().copied().filter(|waypoint| waypoint.time < start);
+    thinned(earlier.chain(piece).chain(path.iter().copied().filter(|waypoint| waypoint.time > end)))
+}

@@ -1,7 +1,7 @@
 //! Refuses a problem that makes no sense, or that is impossible on the face of it.
 
 use super::margins::Margins;
-use super::{Culprit, Event, NoPlan, Problem, Robot};
+use super::{AT_GOAL, Culprit, Event, NoPlan, Problem, Robot};
 use crate::world::Vec2;
 use crate::world::geometry::overlap;
 
@@ -83,6 +83,7 @@ fn has_room(problem: &Problem) -> Result<(), NoPlan> {
     has_room_at(problem, "start", |robot| robot.start.position, 1.0 - GRAZE, Culprit::Start)?;
     has_room_at(problem, "goal", |robot| robot.goal, 1.0 - 1e-9, Culprit::Goal)?;
     let margins = Margins::new(problem, 0);
+    can_park(problem, &margins)?;
     for (index, meeting) in problem.meetings.iter().enumerate() {
         let mut radii: Vec<f64> = meeting.robots.iter().map(|&robot| problem.robots[robot].body.radius).collect();
         radii.sort_by(|a, b| b.total_cmp(a));
@@ -108,6 +109,24 @@ fn has_room(problem: &Problem) -> Result<(), NoPlan> {
         }
     }
     Ok(())
+}
+
+/// Whether the barriers let every robot get near enough to its goal. Those that are there already need no margin.
+fn can_park(problem: &Problem, margins: &Margins) -> Result<(), NoPlan> {
+    let disc = |(index, robot): (usize, &Robot)| {
+        let is_there = (robot.goal - robot.start.position).norm() <= AT_GOAL;
+        (robot.goal, robot.body.radius * (1.0 - 1e-9) + if is_there { 0.0 } else { margins.berth(index).max(0.0) })
+    };
+    let discs: Vec<_> = problem.robots.iter().enumerate().map(disc).collect();
+    let Some((earlier, later)) = overlap(&discs) else { return Ok(()) };
+    let reason = format!(
+        "the goals of {} and {} are {:.2} m apart, but with their safety margins and position errors the robots cannot be sure of less than {:.2} m; move one",
+        problem.robots[earlier].name,
+        problem.robots[later].name,
+        (discs[earlier].0 - discs[later].0).norm(),
+        discs[earlier].1 + discs[later].1 + 0.005
+    );
+    Err(NoPlan::impossible(Culprit::Goal(later), reason))
 }
 
 /// Whether this `share` of every robot's radius is free at one end of its errand.

@@ -86,6 +86,12 @@ impl Margins {
         (self.robots[a].doubt().max(self.robots[b].doubt()) + 0.5 * self.comfort([a, b])).max(1e-3)
     }
 
+    /// The metres that a body needs round it at its goal. Of two that end side by side, the later stops short of its own.
+    pub(super) fn berth(&self, robot: usize) -> f64 {
+        let own = &self.robots[robot];
+        own.gap - 0.5 * (AT_GOAL - own.doubt() - own.tolerance).max(0.0)
+    }
+
     /// The least `within` at which two robots can surely meet.
     pub(super) fn least_within(&self, problem: &Problem, pair: [usize; 2]) -> f64 {
         let own = |robot: usize| problem.robots[robot].body.radius + self.robots[robot].doubt();

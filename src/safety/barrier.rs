@@ -151,6 +151,15 @@ mod tests {
     }
 
     #[test]
+    fn a_robot_whose_stop_is_at_the_end_of_its_reach_must_brake_almost_fully() {
+        // It would stop 0.1 m + 0.5 m further on, so h = 0, and 1 m/s + (2 ticks + 1 s) · u ≤ 0.
+        let (own, other) = (robot(Model::Omni, 2.0, 0.0, 0.0, 1.0), robot(Model::Omni, 0.0, 0.0, 0.0, 0.0));
+        let (row, theirs) = (hold(&own, &other, 2.6).unwrap(), hold(&other, &own, 2.6).unwrap());
+        assert!((row.bound / row.own.x + 1.0 / 1.1).abs() < 1e-9 && row.own.y == 0.0);
+        assert!((row.own - theirs.theirs).norm() + (row.bound - theirs.bound).abs() < 1e-12);
+    }
+
+    #[test]
     fn robots_that_stand_inside_the_margin_may_stay() {
         let (a, b) = (robot(Model::Omni, 0.0, 0.0, 0.0, 0.0), robot(Model::Omni, 0.401, 0.0, 0.0, 0.0));
         assert_eq!(pair(&a, &b, 0.02, true).unwrap().bound, 0.0);

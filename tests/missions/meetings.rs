@@ -133,3 +133,27 @@ simulation: {position_noise: 0.03, faults: [{kind: hold, robots: [b], from: 15, 
     let run = run(mission).exits(0);
     assert!(run.plans() > 1 && !run.stderr.contains("gives up"), "{}", run.stderr);
 }
+
+#[test]
+fn goals_too_close_for_the_position_error_are_refused() {
+    let mission = "horizon: 60
+robots: [{name: a, start: [0, 0], goal: [4, 0]}, {name: b, start: [0, 3], goal: [4, 0.5]}]
+simulation: {position_noise: 0.1}";
+    let refused = run(mission).exits(1);
+    assert!(refused.stderr.contains("the goals of a and b are 0.50 m apart"), "{}", refused.stderr);
+}
+
+#[test]
+fn a_fast_chain_with_little_reach_to_spare_brakes_as_one() {
+    // Each needs 2.25 m to stop, so a member that began to brake a third of a second late would be out of reach.
+    let mission = "horizon: 70
+defaults: {model: omni, radius: 0.2, max_speed: 1.5, max_accel: 0.5}
+robots:
+  - {name: a, start: [0, 0], goal: [30, 0]}
+  - {name: b, start: [0, 2], goal: [30, 2]}
+  - {name: c, start: [0, 4], goal: [30, 4]}
+meetings: [{robots: [a, b], within: 2.06, from: 0, until: 70}, {robots: [b, c], within: 2.06, from: 0, until: 70}]
+simulation: {faults: [{kind: hold, robots: [a], from: 8, until: 20}]}";
+    let tracks = Run::of("run", mission).exits(0).tracks();
+    assert!(tracks.together("a", "b", 2.06, 0.0, 70.0) > 69.99 && tracks.together("b", "c", 2.06, 0.0, 70.0) > 69.99);
+}

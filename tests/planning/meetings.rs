@@ -177,3 +177,13 @@ fn a_meeting_that_is_already_on_needs_no_margin_at_its_start() {
     problem.meetings.push(meeting(&[0, 1], 1.2, 0.0, 8.0));
     assert!(distances(&solved(&problem), [0, 1], 8.0, 100.0).0 >= 0.34 + 0.2 - 1e-6);
 }
+
+#[test]
+fn a_chain_on_open_ground_drives_straight_and_all_at_once() {
+    let mut problem = rovers(None, 150.0, &[[0., 0., 20., 0.], [1.5, 0., 21.5, 0.], [3., 0., 23., 0.]]);
+    problem.meetings.extend([[0, 1], [1, 2]].map(|pair| meeting(&pair, 4.0, 0.0, 150.0)));
+    let plan = solved(&problem);
+    // 20 m each, which take 50 s at 0.4 m/s.
+    assert_near(plan.length(), 60.0, 1e-6);
+    assert!((0..3).all(|robot| arrives(&plan, robot) < 51.0));
+}

@@ -23,7 +23,7 @@ enum Outcome {
 
 /// Words of a refusal, and what they stand for. The first that fits counts.
 const REFUSALS: [(&str, &str); 4] = [
-    ("cannot be sure", "`within` is tighter than the margins"),
+    ("cannot be sure", "a `within`, or two goals, are closer than the margins allow"),
     ("impossible", "proved impossible"),
     ("can be driven", "the plan leaves no time to speed up, turn and brake"),
     ("", "no plan found"),

@@ -71,13 +71,17 @@ impl Journey {
         }
         let on_pass = |stop: &Stop| notices.push(Notice::Passed(stop.name.clone()));
         let wish = self.follower.follow(situation, &mut self.logbook, on_pass);
-        self.watch_headway(situation.time, situation.is_held || self.follower.waits_for_partner(), notices);
+        self.watch_headway(
+            situation.time,
+            situation.is_held || situation.is_waiting || self.follower.waits_for_partner(),
+            notices,
+        );
         wish
     }
 
     /// What the robot tells those that it meets.
-    pub(super) fn rendezvous(&self, time: f64) -> Option<Rendezvous> {
-        self.follower.rendezvous(time).filter(|_| !self.has_left_path)
+    pub(super) fn rendezvous(&self, situation: Situation) -> Option<Rendezvous> {
+        self.follower.rendezvous(situation).filter(|_| !self.has_left_path)
     }
 
     fn watch_headway(&mut self, time: f64, is_held: bool, notices: &mut Vec<Notice>) {

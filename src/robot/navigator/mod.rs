@@ -153,9 +153,9 @@ impl Navigator {
         let (Some(journey), Some(time)) = (&mut self.journey, time) else { return (Wish::Stop, None) };
         let is_waiting = matches!(driver.last_tick().hindrance, Some(Hindrance::Meeting(_)));
         let situation =
-            Situation { time, own, neighbours: driver.neighbours(), is_held: is_paused || holds_still || is_waiting };
+            Situation { time, own, neighbours: driver.neighbours(), is_held: is_paused || holds_still, is_waiting };
         let wish = journey.follow(situation, &mut self.notices);
-        let rendezvous = journey.rendezvous(time);
+        let rendezvous = journey.rendezvous(situation);
         if !is_open && journey.is_late(time, own, &mut self.notices) {
             self.call(now);
         }

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::courtesy::{Courtesy, Standing};
 use super::inputs::{approach_speed, heading_for};
 use super::journey::{Headway, Journey, patience};
-use super::steering::{Steering, way_out};
+use super::steering::{Blocker, Steering, way_out};
 use super::way::{Route, Terrain};
-use crate::robot::drive::pilot::Scene;
+use crate::robot::drive::pilot::{Neighbour, Role, Scene};
 use crate::robot::drive::{Hindrance, Intent, Plea, RobotId, Wish};
 use crate::safety::reach::Reach;
 use crate::world::{Body, Command, Map, TICK, Vec2};
@@ -123,8 +123,14 @@ impl Course {
     fn follow(&mut self, scene: &Scene, own: &Reach, command: Command, towards: Vec2) -> Command {
         let (body, here) = (self.body, own.position);
         let is_idle = command == Command::default();
-        let is_busy = self.steering.is_swerving() || self.courtesy.plea.is_some() || self.way_out.is_some();
-        let steers = !is_idle && (self.held_for > RESTRAINT || is_busy);
+        let is_busy = self.steering.is_swerving() || self.courtesy.plea.is_some();
+        // Where a robot stands beside the end of its way, the barrier alone brings it as near as it can get.
+        let covers = |other: &Neighbour| {
+            let blocker = Blocker::new(scene, &body, other);
+            (blocker.centre - towards).norm() < blocker.radius && other.role == Role::Unyielding
+        };
+        let is_docking = (towards - here).norm() < 1.5 * body.radius && scene.neighbours.iter().any(covers);
+        let steers = !is_idle && (self.way_out.is_some() || !is_docking && (self.held_for > RESTRAINT || is_busy));
         let is_pinned = command.velocity.norm() > 0.1 * body.max_speed && own.speed < 0.02 * body.max_speed;
         let is_anchored = |&(anchor, _): &(Vec2, f64)| (anchor - towards).norm() < body.radius;
         let (_, stalled) = self.blocked.insert(self.blocked.filter(is_anchored).unwrap_or((towards, 0.0)));

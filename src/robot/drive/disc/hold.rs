@@ -5,7 +5,7 @@ use crate::robot::drive::Row;
 use crate::robot::drive::pilot::{Neighbour, Role, Scene};
 use crate::safety::barrier::{self, Condition};
 use crate::safety::reach::Reach;
-use crate::world::Vec2;
+use crate::world::{State, Vec2};
 
 /// The row that keeps a partner within reach, if a meeting with it is on and some inputs would break the row.
 pub(super) fn row(scene: &Scene, own: &Reach, neighbour: &Neighbour, limits: [Vec2; 2]) -> Option<Row> {
@@ -16,7 +16,12 @@ pub(super) fn row(scene: &Scene, own: &Reach, neighbour: &Neighbour, limits: [Ve
         None if neighbour.is_heard => return None,
         None => mine,
     };
-    let other = Reach::new(&neighbour.body, &neighbour.state, neighbour.freedom);
+    let mut other = Reach::new(&neighbour.body, &neighbour.state, neighbour.freedom);
+    if neighbour.is_heard && neighbour.role == Role::Unyielding {
+        // It says that it is braking, so the point where it stops moves no more.
+        let stop = State { position: other.stop_after(0.0), velocity: Vec2::zeros(), ..neighbour.state };
+        other = Reach::new(&neighbour.body, &stop, neighbour.freedom);
+    }
     let Condition { own: mine, theirs, bound } = barrier::hold(own, &other, reach)?;
     let row = match neighbour.role {
         Role::Negotiates => {

@@ -134,8 +134,9 @@ impl Pilot for DiscPilot {
         self.hindered = change > 0.2 * self.body.max_accel
             && match problem.obstruction() {
                 Some(Hindrance::Wall) => !scene.obstacles.is_empty(),
-                // There is no way round a partner that must be waited for.
+                // A partner is waited for, and not driven round.
                 Some(Hindrance::Meeting(_)) => false,
+                Some(Hindrance::Robot(id)) => scene.rendezvous.and_then(|word| word.reach_to(id)).is_none(),
                 _ => true,
             };
         let is_as_wished = change < 1e-9 && inputs::is_within(&self.body, &self.wanted, self.top_speed);

@@ -35,6 +35,8 @@ pub(super) struct Situation<'a> {
     pub(super) neighbours: &'a [Neighbour],
     /// Whether the robot is not free to move, so that standing still is not being stuck.
     pub(super) is_held: bool,
+    /// Whether the row that holds a meeting kept it back in the last tick.
+    pub(super) is_waiting: bool,
 }
 
 pub(super) struct Follower {
@@ -102,7 +104,7 @@ impl Follower {
         let watched: Vec<usize> = self.watched(time).map(|(number, _)| number).collect();
         self.company.hear(time, situation.neighbours, &watched);
         self.keep_pace(time);
-        let is_trying = !situation.is_held && self.last_wish != Wish::Stop;
+        let is_trying = !situation.is_held && !situation.is_waiting && self.last_wish != Wish::Stop;
         loop {
             let rest = self.next_rest(own.position);
             self.tracker.locate(time, own.position, rest, is_trying);
@@ -120,9 +122,10 @@ impl Follower {
     }
 
     /// What the robot tells those that it meets.
-    pub(super) fn rendezvous(&self, time: f64) -> Option<Rendezvous> {
+    pub(super) fn rendezvous(&self, Situation { time, is_held, .. }: Situation) -> Option<Rendezvous> {
         let next_start = self.ahead().iter().find(|stop| matches!(stop.role, Role::ConvoyStart(_)));
-        let progress = self.progress().or(next_start.map(|stop| stop.window[0].min(time)));
+        let told = self.progress().map(|own| pace::told(own, self.company.slowest(&self.attending), is_held));
+        let progress = told.or(next_start.map(|stop| stop.window[0].min(time)));
         self.company.word(time, &self.watched(time).collect::<Vec<_>>(), progress)
     }
 

@@ -7,6 +7,16 @@ use crate::world::TICK;
 /// Seconds by which the clock may lead the slowest member.
 const LEAD: f64 = 0.3;
 
+/// Seconds by which a member that is told to stand says that it is behind, so that all brake when it does.
+const HALT: f64 = 3.0;
+/// Seconds that a member adds to a partner's progress as it passes that on. Old word then dies out.
+const HOP: f64 = 0.2;
+
+/// The progress that a member tells its partners, from its `own` and the least of the `others`'.
+pub(super) fn told(own: f64, others: f64, is_held: bool) -> f64 {
+    (own - if is_held { HALT } else { 0.0 }).min(others + HOP)
+}
+
 pub(super) struct Pace {
     /// The mission time at which the convoy should have set off.
     start: f64,
@@ -46,12 +56,17 @@ impl Pace {
         self.clock >= convoy.duration()
     }
 
+    /// How far along the clock will have a robot after so many `ticks`.
+    pub(super) fn place(&self, convoy: &Convoy, trajectory: &Trajectory, ticks: f64) -> f64 {
+        trajectory.route.along_at(convoy.plan_time(self.clock + ticks * TICK * self.rate))
+    }
+
     /// The speed that keeps a robot which is so far `along` on the clock.
     pub(super) fn speed(&self, convoy: &Convoy, trajectory: &Trajectory, along: f64) -> f64 {
         if self.is_over(convoy) {
             return f64::INFINITY;
         }
-        let place = |ticks: f64| trajectory.route.along_at(convoy.plan_time(self.clock + ticks * TICK * self.rate));
+        let place = |ticks| self.place(convoy, trajectory, ticks);
         let (steady, behind) = ((place(2.0) - place(-1.0)) / (3.0 * TICK), place(0.0) - along);
         if steady == 0.0 && behind < trajectory.margins.tolerance {
             return 0.0;

@@ -12,6 +12,8 @@ impl Follower {
         let (mut speed, mut limit) = (if time < self.itinerary.origin { 0.0 } else { f64::INFINITY }, f64::INFINITY);
         if let Some((convoy, pace)) = self.convoy() {
             speed = pace.speed(convoy, trajectory, self.along());
+            // If it must steer round something, it still does not run ahead of the others.
+            limit = pace.place(convoy, trajectory, 1.0 / TICK);
         }
         let sight = self.along() + trajectory.stopping_distance(trajectory.body.max_speed) + 1.0;
         let near = self.ahead().iter().take_while(|stop| stop.along < sight && !stop.role.is_rest());

@@ -124,7 +124,7 @@ impl Trajectory {
             map.is_none_or(|map| map.segment_clearance(corner.position, stop, needed) >= needed - margins.tolerance)
         };
         let speeds = (0..8).map(|step| top * 0.75_f64.powi(step));
-        Bend { room, lookahead, speed: speeds.clone().find(can_brake).or(speeds.last()).unwrap_or(top) }
+        Bend { room, lookahead, speed: speeds.clone().find(can_brake).or(speeds.reduce(f64::min)).unwrap_or(top) }
     }
 }
 

@@ -57,8 +57,9 @@ impl Margins {
     }
 
     /// Metres between two bodies.
-    pub(super) fn gap(&self, pair: [usize; 2]) -> f64 {
-        self.least_gap(pair) + self.comfort(pair)
+    pub(super) fn gap(&self, [a, b]: [usize; 2]) -> f64 {
+        let lost_beacons = self.robots[a].lost_beacon + self.robots[b].lost_beacon;
+        self.least_gap([a, b]) + self.comfort([a, b]) + self.share * lost_beacons
     }
 
     fn comfort(&self, [a, b]: [usize; 2]) -> f64 {

@@ -50,9 +50,11 @@ pub(crate) struct Margins {
     pub tolerance: f64,
     /// Its share of the least gap between two bodies at which the barriers let both reach their places.
     pub gap: f64,
+    /// What its neighbours add to that when one of its beacons is lost.
+    pub lost_beacon: f64,
     /// The least gap to a wall that the barriers let it drive along.
     pub wall: f64,
-    /// What a plan adds to each of these where there is room.
+    /// What a plan adds to each of its gaps where there is room.
     pub comfort: f64,
     /// Seconds: the time constant with which it closes in on a stop, long enough for its base to follow.
     pub reaction: f64,
@@ -64,13 +66,16 @@ impl Margins {
     pub(crate) fn new(body: &Body, assumptions: &Assumptions) -> Self {
         let (radius, error) = (body.radius, assumptions.position_error);
         let tolerance = (0.03 * radius).clamp(0.001, 0.02) + 0.25 * error;
-        // Its neighbours allow for two ticks of any command from a standing robot, and for its braking after them.
-        let speed = (gain(body) * 2.0 * TICK).min(body.max_speed);
-        let lunge = speed * (TICK + assumptions.brake_delay + 0.5 * speed / braking(body));
+        // Its neighbours allow for some ticks of any command from a standing robot, and for its braking after them.
+        let lunge = |ticks: f64| {
+            let speed = (gain(body) * ticks * TICK).min(body.max_speed);
+            speed * (0.5 * ticks * TICK + assumptions.brake_delay + 0.5 * speed / braking(body))
+        };
         Self {
             error,
             tolerance,
-            gap: error + 0.5 * (assumptions.pair_margin(radius) + LEAST_GAP) + lunge + tolerance,
+            gap: error + 0.5 * (assumptions.pair_margin(radius) + LEAST_GAP) + lunge(2.0) + tolerance,
+            lost_beacon: lunge(3.0) - lunge(2.0),
             // The barrier keeps the error in hand. A noisy pose must leave it that much on most ticks.
             wall: 1.5 * error + assumptions.wall_margin(radius) + LEAST_GAP,
             comfort: (0.45 * radius).min(0.06 + 0.1 * radius),
@@ -86,7 +91,16 @@ impl Margins {
 
     /// Whether a robot could have these.
     pub(crate) fn is_sound(&self) -> bool {
-        let all = [self.error, self.tolerance, self.gap, self.wall, self.comfort, self.reaction, self.latency];
+        let all = [
+            self.error,
+            self.tolerance,
+            self.gap,
+            self.lost_beacon,
+            self.wall,
+            self.comfort,
+            self.reaction,
+            self.latency,
+        ];
         all.iter().all(|value| (0.0..1e9).contains(value)) && self.tolerance > 0.0 && self.reaction > 0.0
     }
 }

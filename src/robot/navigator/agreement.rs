@@ -31,7 +31,7 @@ impl Agreement {
         timetable: &Arc<Timetable>,
         mut commitment: Commitment,
     ) -> Self {
-        timetable.widen(&mut commitment.windows);
+        timetable.widen(me, &mut commitment.windows);
         let is_lost = |robot: &usize| timetable.unparks(remainder, *robot);
         let arrivals =
             (0..members.len()).filter(is_lost).map(|robot| format!("{}'s arrival", remainder.robots[robot].name));

@@ -21,7 +21,7 @@ const UNDER_WAY: f64 = 2.0;
 
 pub(super) struct Journey {
     pub(super) agreement: Agreement,
-    pub(super) logbook: Logbook,
+    logbook: Logbook,
     follower: Follower,
     patience: f64,
     quiet_until: f64,
@@ -57,6 +57,14 @@ impl Journey {
         let margins = &self.agreement.itinerary.trajectory.margins;
         let sure = (AT_GOAL - margins.error).max(rings(margins)[0] + 2.0 * margins.tolerance);
         (self.has_left_path || self.follower.is_done()) && (own.position - self.goal()).norm() <= sure
+    }
+
+    /// What it has done. A robot whose route has yet to take it away from its goal has not arrived.
+    pub(super) fn report(&self) -> Logbook {
+        let last_entry = self.agreement.itinerary.trajectory.route.last_entry(self.goal(), AT_GOAL);
+        let leaves_again =
+            !self.has_left_path && last_entry.is_some_and(|along| along > self.follower.along() + AT_GOAL);
+        Logbook { arrived: self.logbook.arrived.filter(|_| !leaves_again), ..self.logbook.clone() }
     }
 
     pub(super) fn goal(&self) -> Vec2 {

@@ -236,7 +236,7 @@ impl Navigator {
                     .as_ref()
                     .map(|options| (options.seconds.clamp(0.0, LONGEST_IMPROVEMENT), options.prefer)),
                 ready_at: self.epoch.map(|epoch| (now - epoch + COUNTDOWN + 1.25 * self.deliberation_time).max(0.0)),
-                logbook: self.journey.as_ref().map(|journey| journey.logbook.clone()),
+                logbook: self.journey.as_ref().map(Journey::report),
             };
             self.session_at(now).take_stand(stand);
         }

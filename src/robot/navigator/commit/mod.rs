@@ -139,10 +139,19 @@ impl Timetable {
         Self { trajectories, marked, convoys, origin, plan, network, reserved, widths, shortfall }
     }
 
-    /// Gives the windows of a decoupling of [`Timetable::reserved`] the width that was set aside for them.
-    pub(super) fn widen(&self, windows: &mut [(usize, Window)]) {
-        for (event, window) in windows {
-            window.hi += self.widths[*event];
+    /// Gives one robot's windows, from a decoupling of [`Timetable::reserved`], the width that was set aside for them.
+    /// An event that waits for no other may also come as early as top speed allows.
+    pub(super) fn widen(&self, robot: usize, windows: &mut [(usize, Window)]) {
+        let (trajectory, mut last) = (&self.trajectories[robot], (self.origin, 0.0));
+        for &event in &self.marked.chains[robot] {
+            let Some((_, window)) = windows.iter_mut().find(|entry| entry.0 == event) else { continue };
+            let mark = &self.marked.marks[event];
+            window.hi += self.widths[event];
+            if !mark.is_gate && mark.convoy.is_none() {
+                let metres = (mark.along - last.1 - trajectory.margins.tolerance).max(0.0);
+                window.lo = window.lo.min(last.0 + metres / trajectory.body.max_speed);
+            }
+            last = (window.lo, mark.along);
         }
     }
 

@@ -106,8 +106,10 @@ impl Company {
     /// Whether a meeting that began late is under way, and would be kept by staying on.
     pub(super) fn is_worth_staying(&self, number: usize, time: f64, here: Vec2, logbook: &Logbook) -> bool {
         let meeting = self.meeting(number);
-        let end = logbook.meetings.get(&number).map_or(time, |span| span.0).max(meeting.from) + meeting.duration;
-        time < end + COUNT_ERROR && end <= meeting.until && self.are_together(number, here) == Some(true)
+        let since = logbook.meetings.get(&number).map_or(time, |span| span.0);
+        time < (since + COUNT_ERROR).max(meeting.from) + meeting.duration
+            && since.max(meeting.from) + meeting.duration <= meeting.until
+            && self.are_together(number, here) == Some(true)
     }
 
     /// The way to get well within reach of the furthest partner that stands out of it, if the meeting still needs that.

@@ -1,5 +1,6 @@
 //! Sees lateness coming.
 
+use super::super::commit::Role;
 use super::Follower;
 use crate::world::State;
 
@@ -34,7 +35,9 @@ impl Follower {
             time = (time + HOPE * (seconds + suffered)).max(stop.opens);
             // So close to a deadline, to stop and plan would only make it later.
             let grace = if stop.is_awaited || now + PLANNING < stop.due { stop.grace } else { PLANNING };
-            (time > stop.due + grace).then(|| Lateness { event: stop.name.clone(), seconds: time - stop.due })
+            let is_in_place = matches!(stop.role, Role::MeetingStart(_)) && self.tracker.has_reached(stop.along);
+            (time > stop.due + grace && !is_in_place)
+                .then(|| Lateness { event: stop.name.clone(), seconds: time - stop.due })
         })
     }
 

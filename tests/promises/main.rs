@@ -85,7 +85,7 @@ fn every_mission_that_is_accepted_is_kept_and_most_are_accepted() {
 }
 
 #[test]
-#[ignore = "takes about half an hour on two cores"]
+#[ignore = "takes about 40 minutes on two cores"]
 fn five_thousand_missions_break_no_promise() {
     assert!(campaign(0..5000) >= LEAST_ACCEPTED);
 }

@@ -15,6 +15,10 @@ const IDLE: &str =
 /// A fleet under way in a hall of 12 m by 6 m, with a pillar of 1 m at (6, 3) and a closed room in the corner (0, 6).
 fn fleet(seed: u64, keys: &str) -> Floor {
     let is_free = |x: f64, y: f64| (x - 6.0).abs().max((y - 3.0).abs()) > 0.5 && (x.max(6.0 - y) - 1.1).abs() > 0.1;
+    fleet_on(is_free, seed, keys)
+}
+
+fn fleet_on(is_free: impl Fn(f64, f64) -> bool, seed: u64, keys: &str) -> Floor {
     let grid = Scenario::default().on_floor([12.0, 6.0], is_free).grid.unwrap();
     let text = format!(
         "map: hall.map\nmap_resolution: 0.1\nhorizon: 90\nplaces: {{dock: [9, 4]}}\n{keys}
@@ -303,18 +307,44 @@ fn a_trip_that_gets_nowhere_is_given_up_with_what_is_in_the_way_and_a_new_missio
 
 #[test]
 fn a_robot_does_not_wait_beside_its_goal_for_one_that_is_due_there_much_later() {
-    let mut floor =
-        fleet(0, "robots: [{name: ada, start: [2, 4, 0]}, {name: bob, start: [11, 1, 3], max_speed: 0.15}]");
-    let [far, near] = [(1, 3.0), (0, 3.2)].map(|(robot, x)| {
-        let ticket = floor.order(robot, to("map", x, 4.0));
-        assert_eq!(floor.next_news(robot, ticket), OrderNews::Accepted);
-        floor.run(1.0);
-        ticket
-    });
-    let given = floor.time();
-    assert_eq!(floor.next_news(0, near), OrderNews::Done);
-    // Bob needs a minute for his 8.5 m.
-    assert!(floor.time() - given < 10.0, "{} s", floor.time() - given);
-    floor.run(30.0);
-    assert_eq!(floor.next_news(1, far), OrderNews::Done);
+    let (ada, bob) = ("{name: ada, start: [2, 4, 0]}", "{name: bob, start: [11, 1, 3], max_speed: 0.15}");
+    for (roster, [quick, slow]) in [([ada, bob], [0, 1]), ([bob, ada], [1, 0])] {
+        // Ada is ordered first, and is under way or turning on her place when Bob is; or she is ordered second.
+        for (orders, pause) in [([quick, slow], 1.0), ([quick, slow], 3.0), ([slow, quick], 1.0)] {
+            let mut floor = fleet(0, &format!("robots: [{}]", roster.join(", ")));
+            let mut tickets = [None; 2];
+            for (robot, pause) in orders.into_iter().zip([pause, 0.0]) {
+                let ticket = floor.send_to(robot, &[if robot == quick { [3.2, 4.0, 3.0] } else { [3.0, 4.0, 0.0] }]);
+                assert_eq!(floor.next_news(robot, ticket), OrderNews::Accepted);
+                floor.run(pause);
+                tickets[robot] = Some(ticket);
+            }
+            let given = floor.time();
+            assert_eq!(floor.next_news(quick, tickets[quick].unwrap()), OrderNews::Done);
+            // Bob needs a minute for his 8.5 m.
+            assert!(floor.time() - given < 10.0, "{} s, {roster:?} {orders:?}", floor.time() - given);
+            floor.run(30.0);
+            assert_eq!(floor.next_news(slow, tickets[slow].unwrap()), OrderNews::Done);
+        }
+    }
+}
+
+#[test]
+fn a_trip_is_not_given_up_while_the_robot_waits_for_its_turn_in_a_lane() {
+    let is_free = |x: f64, y: f64| !(2.0..10.0).contains(&x) || (y - 3.0).abs() < 0.4;
+    // The second place is on Ada's trip too, so the two plan together.
+    for place in [[1.0, 5.0], [1.0, 1.0]] {
+        let robots = "robots: [{name: ada, start: [1, 2, 0]}, {name: bob, start: [9.5, 3, 3.14], max_speed: 0.08}]";
+        let mut floor = fleet_on(is_free, 0, robots);
+        let slow = floor.order(1, to("map", place[0], place[1]));
+        assert_eq!(floor.next_news(1, slow), OrderNews::Accepted);
+        floor.run(10.0);
+        let trip = floor.send_to(0, &[[1.0, 1.0, 0.0], [11.0, 3.0, 0.0]]);
+        assert_eq!(floor.next_news(0, trip), OrderNews::Accepted);
+        // Bob needs 84 s for the rest of the lane.
+        floor.run(75.0);
+        assert!(floor.position(0).x < 2.0, "{:?}", floor.position(0));
+        assert_eq!(floor.next_news(0, trip), OrderNews::Done);
+        assert_eq!(floor.next_news(1, slow), OrderNews::Done);
+    }
 }

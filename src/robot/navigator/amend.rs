@@ -43,7 +43,6 @@ impl Amended {
                 mission.meetings.push(booking.request.meeting(name, [booking.from.unwrap_or(now), until]));
             }
             write_tasks(mission, &tasks, now);
-            leave_shared_goals(mission, reports);
         }
         let translated = |(robot, report): &(usize, Arc<StartReport>)| {
             let (mut report, spec) = (Arc::clone(report), &amended.mission.robots[*robot]);
@@ -127,7 +126,9 @@ fn write_tasks(mission: &mut Mission, tasks: &[(usize, &Task)], now: f64) {
         }
         let own_yaw = spec.goal_yaw.filter(|_| task.goal == Some(spec.goal));
         spec.goal_yaw = visits.last().map_or(own_yaw, |visit| visit.yaw);
-        (spec.has_goal, spec.goal) = (task.goal.is_some(), task.goal.unwrap_or(spec.start.position));
+        // A trip is done at its last stop. If it had to end there too, the robot would wait for all who need that place.
+        spec.has_goal = task.goal.is_some() && (task.trip.is_none() || tasks.len() == 1);
+        spec.goal = task.goal.unwrap_or(spec.start.position);
         spec.arrive_by = mission.horizon;
         mission.timing.retain_mut(|rule| date_arrival(rule, robot, task.arrived));
     }
@@ -142,19 +143,4 @@ fn date_arrival(rule: &mut Rule, robot: usize, arrived: Option<f64>) -> bool {
         }
     }
     true
-}
-
-/// A robot whose trip ends where another will park only stops there, and then makes way.
-fn leave_shared_goals(mission: &mut Mission, reports: &Reports) {
-    for (robot, report) in reports.iter().filter(|(_, report)| report.work.task.trip.is_some()) {
-        let own = &mission.robots[*robot];
-        let is_shared = reports.iter().any(|(other, theirs)| {
-            let spec = &mission.robots[*other];
-            let goal =
-                theirs.work.task.goal.filter(|_| other != robot && (spec.has_goal || theirs.work.task.trip.is_none()));
-            let room = own.body.radius + spec.body.radius + 2.0 * report.margins.gap.max(theirs.margins.gap);
-            goal.is_some_and(|goal| (goal - own.goal).norm() < room + report.margins.comfort)
-        });
-        mission.robots[*robot].has_goal &= !is_shared;
-    }
 }

@@ -16,8 +16,6 @@ use crate::mission::{AT_GOAL, Mission};
 use crate::robot::drive::{Costmap, Rendezvous, Wish};
 use crate::world::{State, Vec2};
 
-/// Seconds after which keeping up with a plan shows that the robot is not stuck.
-const PROVEN: f64 = 10.0;
 /// Seconds that a new plan gets before the robot may call for another. It doubles with each call in a row, so that a
 /// robot that stays stuck does not keep stopping its neighbours.
 const PATIENCE: f64 = 3.0;
@@ -210,14 +208,9 @@ impl Journey {
         }
     }
 
-    /// Whether it is as far as its plan has it at this `time`, so that any wait is the plan's own. A young plan proves
-    /// nothing, for a robot that is stuck gets one after another.
-    pub(super) fn is_on_schedule(&self, time: f64) -> bool {
-        let trajectory = &self.agreement.itinerary.trajectory;
-        let is_old = time > self.agreement.start() + PROVEN;
-        let due = trajectory.route.along_at(time);
-        let is_level = due < trajectory.route.end().along && due < self.follower.along() + trajectory.body.radius;
-        is_old && is_level && !self.has_left_path
+    /// Whether it stands to let a robot pass that is getting on.
+    pub(super) fn awaits_its_turn(&self, time: f64, peers: &ProgressTable) -> bool {
+        !self.has_left_path && self.follower.awaits_its_turn(time, peers)
     }
 
     /// The obstacle that a robot which is `here` waits before.

@@ -101,7 +101,7 @@ impl Navigator {
         self.orders.review_meetings(now - epoch, |id| journey.standing(id));
         self.orders.review_trip(log.stops_made.saturating_sub(own_stops));
         let has_other_business = log.stops_made < own_stops || journey.has_appointments(now - epoch);
-        let is_waiting = log.stop_began.is_some() || journey.is_on_schedule(now - epoch);
+        let is_waiting = log.stop_began.is_some() || journey.awaits_its_turn(now - epoch, &self.peers);
         let is_excused = self.is_paused || is_waiting || has_other_business;
         self.orders.watch_progress(now, own.state.position, is_excused, || {
             let hindrance = filter.last_tick().hindrance.map(|it| it.describe(|id| self.mission.name_of(id as usize)));

@@ -101,11 +101,19 @@ impl Follower {
         self.gates.iter().map(|gate| gate.awaited).chain(events.map(|robot| (robot, f64::INFINITY)))
     }
 
+    /// The robots that must pass before it may leave the spot.
+    fn passing_first(&self, time: f64) -> impl Iterator<Item = usize> {
+        let here = self.along() + self.itinerary.trajectory.body.radius;
+        self.gates.iter().filter(move |gate| gate.along <= here && time < gate.opens).map(|gate| gate.awaited.0)
+    }
+
+    pub(in crate::robot::navigator) fn awaits_its_turn(&self, time: f64, peers: &ProgressTable) -> bool {
+        self.passing_first(time).next().is_some() && self.setback(time, peers).is_none()
+    }
+
     /// What keeps it from getting on, unless that is its plan.
     pub(in crate::robot::navigator) fn setback(&self, time: f64, peers: &ProgressTable) -> Option<Setback> {
-        let here = self.along() + self.itinerary.trajectory.body.radius;
-        let closed = self.gates.iter().filter(|gate| gate.along <= here && time < gate.opens);
-        let awaited = || closed.clone().map(|gate| gate.awaited.0);
+        let awaited = || self.passing_first(time);
         let stands = |robot| peers.get(robot).is_some_and(|peer| peers.standstill(peer) > SETTLING);
         let paused = awaited().find(|&robot| peers.is_paused(robot)).map(Setback::Paused);
         let stranger = awaited().find(|&robot| peers.has_left_my_plan(robot) && stands(robot)).map(Setback::Stranger);

@@ -28,6 +28,16 @@ struct Waiting {
     since: f64,
 }
 
+/// The spot that a robot on a trip has yet to get away from.
+#[derive(Clone, Copy)]
+struct Standstill {
+    place: Vec2,
+    /// Those for which it had no excuse.
+    seconds: f64,
+    /// The host's time up to which they are counted.
+    until: f64,
+}
+
 pub(in crate::robot) struct OrderBook {
     me: usize,
     incarnation: u32,
@@ -39,15 +49,14 @@ pub(in crate::robot) struct OrderBook {
     /// Whether its plan leads to a meeting that has been cancelled.
     has_stale_booking: bool,
     waiting: VecDeque<Waiting>,
-    /// Where it last made progress, and when.
-    progress: Option<(Vec2, f64)>,
+    standstill: Option<Standstill>,
     pub(in crate::robot) news: Vec<(Ticket, OrderNews)>,
 }
 
 impl OrderBook {
     pub(in crate::robot::navigator) fn new(me: usize, incarnation: u32, goal: Option<Vec2>) -> Self {
         let task = Task { goal, ..Task::default() };
-        let (bookings, closed, has_stale_booking, waiting, progress, news) = Default::default();
+        let (bookings, closed, has_stale_booking, waiting, standstill, news) = Default::default();
         Self {
             me,
             incarnation,
@@ -57,7 +66,7 @@ impl OrderBook {
             closed,
             has_stale_booking,
             waiting,
-            progress,
+            standstill,
             news,
         }
     }
@@ -184,7 +193,7 @@ impl OrderBook {
 
     fn end_trip(&mut self, news: OrderNews) {
         if let Some((id, _)) = self.task.trip.take() {
-            (self.task.goal, self.progress) = (None, None);
+            (self.task.goal, self.standstill) = (None, None);
             self.tell(id, news);
         }
     }
@@ -281,7 +290,8 @@ impl OrderBook {
         }
     }
 
-    /// Gives up a trip on which the robot gets nowhere, for the `reason`, unless it `is_excused` for standing.
+    /// Gives up a trip on which the robot gets nowhere, for the `reason`. While it `is_excused`, the count only rests,
+    /// or robots that are stuck together could excuse each other in turns for ever.
     pub(in crate::robot::navigator) fn watch_progress(
         &mut self,
         now: f64,
@@ -289,10 +299,11 @@ impl OrderBook {
         is_excused: bool,
         reason: impl FnOnce() -> String,
     ) {
-        let stays = |last: &(Vec2, f64)| !is_excused && (here - last.0).norm() < PROGRESS.0;
-        let (place, since) = self.progress.filter(stays).unwrap_or((here, now));
-        self.progress = self.task.trip.is_some().then_some((place, since));
-        if now > since + PROGRESS.1 {
+        let stays = |last: &Standstill| (here - last.place).norm() < PROGRESS.0;
+        let last = self.standstill.filter(stays).unwrap_or(Standstill { place: here, seconds: 0.0, until: now });
+        let seconds = last.seconds + if is_excused { 0.0 } else { now - last.until };
+        self.standstill = self.task.trip.is_some().then_some(Standstill { seconds, until: now, ..last });
+        if seconds > PROGRESS.1 {
             let reason = format!("it has got no further for {} s: {}", PROGRESS.1, reason());
             self.end_trip(OrderNews::Failed(Cause::NoProgress.because(reason)));
         }

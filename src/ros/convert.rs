@@ -6,9 +6,8 @@ use r2r::geometry_msgs::msg as geometry;
 use r2r::nav_msgs::msg::{MapMetaData, OccupancyGrid};
 use r2r::std_msgs::msg::Header;
 
-use crate::robot::supervisor::{self, Placement};
+use crate::robot::supervisor::{self, Placement, Reason};
 use crate::world::geometry::{heading, turned};
-use crate::world::text::quoted;
 use crate::world::{Cell, Command, Map, Mask, Pose, State, Vec2};
 
 /// Cells of an occupancy grid up to this percentage are free, as for Nav2's map saver.
@@ -84,10 +83,10 @@ pub(super) fn own_twist(state: &State) -> geometry::Twist {
 }
 
 /// Refuses a grid, which is called `what`, that is not in the `expected` frame.
-pub(super) fn check_frame(what: &str, header: &Header, expected: &str) -> Result<(), String> {
+pub(super) fn check_frame(what: &str, header: &Header, expected: &str) -> Result<(), Reason> {
     match frame(&header.frame_id) {
         given if given == expected => Ok(()),
-        given => Err(format!("the {what} is in the frame {}, not in {}", quoted(given), quoted(expected))),
+        given => Err(Reason::wrong_frame(what, given, expected)),
     }
 }
 

@@ -5,6 +5,7 @@ mod specimen;
 use std::path::PathBuf;
 
 use serde::de::DeserializeOwned;
+pub(crate) use specimen::of_every_kind;
 
 /// Set by `scripts/samples`.
 const REWRITE: &str = "FLOCKSTEP_REWRITE_SAMPLES";
@@ -42,7 +43,7 @@ pub(crate) fn assert_every_kind_stored<T: DeserializeOwned>(protocol: u16, file:
         let digits: String = encode(value).iter().map(|byte| format!("{byte:02x}")).collect();
         format!("{digits} {meaning}\n")
     };
-    assert_stored(protocol, file, &specimen::of_every_kind().into_iter().map(line).collect::<String>());
+    assert_stored(protocol, file, &of_every_kind().into_iter().map(line).collect::<String>());
 }
 
 /// The bytes of each sample in a file of [`assert_every_kind_stored`].

@@ -13,7 +13,7 @@ use serde::de::{self, DeserializeOwned, DeserializeSeed, IntoDeserializer, Visit
 ///
 /// Every option is `Some`, and every list and map has one entry. Numbers count up, so that no two fields can be swapped
 /// unseen. Reals stay small and positive, to pass the checks on a beacon.
-pub(super) fn of_every_kind<T: DeserializeOwned>() -> Vec<(T, String)> {
+pub(crate) fn of_every_kind<T: DeserializeOwned>() -> Vec<(T, String)> {
     let (mut maker, mut made) = (Maker { pending: [Vec::new()].into(), ..Maker::default() }, Vec::new());
     while let Some(variants) = maker.pending.pop_front() {
         maker = Maker { variants, enums_met: 0, count: 0, words: String::new(), ..maker };

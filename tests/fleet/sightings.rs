@@ -69,7 +69,7 @@ fn sightings_that_are_missing_stale_in_another_frame_or_impossible_stop_the_car(
     assert!(drive(|time| Some(sightings(time, Vec::new()))).0[800] > 600.0);
     stops("no list of sightings", &|_| None);
     stops("list of sightings is stale", &|time| (time < 10.0).then(|| sightings(time, Vec::new())));
-    stops("the sightings are in", &|stamp| {
+    stops("the list of sightings is in", &|stamp| {
         Some(Reading::Vehicles { stamp, frame: "odom".into(), vehicles: Vec::new() })
     });
     stops("the sighting of", &|time| Some(sightings(time, vec![truck(f64::NAN, 0.0)])));

@@ -16,7 +16,7 @@ pub(crate) use filter::{CommandQueue, SafetyFilter};
 pub use message::Audience;
 pub(crate) use message::{DriveMessage, Intent, LastNews, Link, Rendezvous, YieldRequest};
 pub(crate) use perception::{Costmap, costmap};
-pub use perception::{LaserScan, Track};
+pub use perception::{LaserFault, LaserScan, Track};
 pub use report::{Hindrance, TickReport};
 pub(crate) use report::{Problem, Row, TickCounts};
 pub use settings::{BadSettings, Earshot, Method, Settings};

@@ -11,6 +11,7 @@ use crate::world::{Command, TICK, Vec2};
 /// The active constraint: why a robot does not do as it wishes.
 #[doc(alias = "active constraint")]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(test, derive(serde::Deserialize))]
 #[non_exhaustive]
 pub enum Hindrance {
     /// This robot is in the way.
@@ -54,6 +55,14 @@ pub enum Hindrance {
 impl Hindrance {
     pub(crate) fn blocked_at(place: Vec2) -> Self {
         Self::Blocked(place.map(|metres| 10 * (10.0 * metres).round().clamp(-1e8, 1e8) as i32).into())
+    }
+
+    /// The other robot that it is about.
+    pub(crate) fn robot(self) -> Option<RobotId> {
+        match self {
+            Self::Robot(id) | Self::Silent(id) | Self::GivingWay(id) | Self::Meeting(id) => Some(id),
+            _ => None,
+        }
     }
 
     /// In words, with other robots called as `name_of` says.

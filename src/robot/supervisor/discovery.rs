@@ -2,10 +2,10 @@
 
 use tracing::{info, warn};
 
-use super::Supervisor;
 use super::orders::Order;
 use super::time::Time;
 use super::wire::{Frame, Hello, Incoming, Refusal, pack};
+use super::{Reason, Supervisor};
 use crate::robot::Message;
 use crate::robot::message::Letter;
 use crate::world::Command;
@@ -51,8 +51,8 @@ impl Supervisor {
     pub fn receive(&mut self, time: &Time, packet: Incoming) {
         let Err(refusal) = self.take(time, packet) else { return };
         self.discovery.refused += 1;
-        if let Refusal::Protocol(_) = refusal {
-            self.peers.note_intruder(time, refusal.to_string());
+        if let Refusal::Protocol(protocol) = refusal {
+            self.peers.note_intruder(time, Reason::Protocol(protocol));
         } else if !self.discovery.refusals_logged.contains(&refusal) {
             self.discovery.refusals_logged.push(refusal);
             warn!("refuses a packet: {refusal}; /diagnostics counts any more");
@@ -115,7 +115,7 @@ impl Supervisor {
                 return self.deliver(time, sender, digest, letters);
             }
             Frame::Hello(hello, _) if hello.process == self.discovery.process => {}
-            Frame::Hello(..) => self.peers.note_intruder(time, format!("another node is called {} too", self.name)),
+            Frame::Hello(..) => self.peers.note_intruder(time, Reason::Namesake(self.name.clone())),
             Frame::Goodbye(process) => {
                 let Some(name) = self.peers.see_off(sender, process) else { return Ok(()) };
                 info!("{name} has left");

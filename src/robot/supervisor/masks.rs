@@ -2,7 +2,7 @@
 
 use tracing::warn;
 
-use super::Supervisor;
+use super::{Reason, Supervisor};
 use crate::world::{Zone, Zones};
 
 #[derive(Clone, Copy, Debug)]
@@ -12,15 +12,15 @@ pub enum MaskKind {
 }
 
 /// By [`MaskKind`]: the mask, or why it is still awaited. `None` for one that the node does not use.
-pub(super) type Masks = [Option<Result<Zone, String>>; 2];
+pub(super) type Masks = [Option<Result<Zone, Reason>>; 2];
 
 /// Why a mask that the node should have is not there.
-pub(super) fn missing(masks: &Masks) -> Option<&String> {
+pub(super) fn missing(masks: &Masks) -> Option<&Reason> {
     masks.iter().flatten().find_map(|mask| mask.as_ref().err())
 }
 
 impl Supervisor {
-    pub(super) fn take_mask(&mut self, kind: MaskKind, mask: Result<Zone, String>) {
+    pub(super) fn take_mask(&mut self, kind: MaskKind, mask: Result<Zone, Reason>) {
         if self.masks[kind as usize].as_ref() != Some(&mask) {
             let map = self.instance().and_then(|instance| instance.map.as_deref());
             if let Some((zone, warning)) = mask.as_ref().ok().and_then(|zone| Some((zone, zone.warning(map)?))) {

@@ -15,6 +15,7 @@ mod loaded;
 mod masks;
 mod orders;
 mod peers;
+mod reason;
 mod requests;
 mod sensors;
 mod status;
@@ -35,6 +36,7 @@ pub use masks::MaskKind;
 use masks::Masks;
 use orders::Orders;
 use peers::Peers;
+pub use reason::Reason;
 pub use requests::Request;
 pub(super) use sensors::Frames;
 use sensors::Sensors;
@@ -49,6 +51,7 @@ use warnings::Warnings;
 use wire::Holding;
 pub use wire::{Incoming, Packet};
 
+pub use super::drive::LaserFault;
 use super::{Finished, Job, OrderNews, Settings, Ticket};
 use crate::world::{Command, State};
 
@@ -90,11 +93,11 @@ pub struct Supervisor {
     config: Config,
     mission: Option<LoadedMission>,
     /// The node's own map, or why it is still awaited.
-    map: Result<Option<LoadedMap>, String>,
+    map: Result<Option<LoadedMap>, Reason>,
     masks: Masks,
     holding: Holding,
     /// Or why there is none.
-    instance: Result<RobotInstance, String>,
+    instance: Result<RobotInstance, Reason>,
     sensors: Sensors,
     peers: Peers,
     orders: Orders,
@@ -119,7 +122,7 @@ impl Supervisor {
         config: Config,
         sensors: SensorSetup,
         mission: Option<LoadedMission>,
-        map: Result<Option<LoadedMap>, String>,
+        map: Result<Option<LoadedMap>, Reason>,
     ) -> Self {
         let mut supervisor = Self {
             out: Output::default(),
@@ -129,7 +132,7 @@ impl Supervisor {
             map,
             masks: Masks::default(),
             holding: Holding::default(),
-            instance: Err(String::new()),
+            instance: Err(Reason::Listening),
             sensors: Sensors::new(sensors),
             peers: Peers::default(),
             orders: Orders::default(),
@@ -158,7 +161,7 @@ impl Supervisor {
             (Ok(finished), Ok(instance)) => instance.robot.finish(finished),
             (Err(error), _) => {
                 self.drop_orders("the planner has failed");
-                self.instance = Err(format!("the planner has failed ({error}); send the mission again"));
+                self.instance = Err(Reason::PlannerFailed(error));
             }
             (Ok(_), Err(_)) => {}
         }
@@ -188,9 +191,9 @@ impl Supervisor {
             issued: mission.issued(),
         });
         self.config.settings.boot = self.config.settings.boot.wrapping_add(1);
-        self.instance = map.map_err(String::clone).and_then(|map| {
+        self.instance = map.map_err(Reason::clone).and_then(|map| {
             let instance = RobotInstance::new(self.address, mission, map, &self.config);
-            instance.ok_or_else(|| format!("the fleet's mission has no robot {}", self.name))
+            instance.ok_or_else(|| Reason::NotInMission(self.name.clone()))
         });
         (self.out.job, self.out.has_new_instance) = (None, true);
         self.apply_zones();

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::Reason;
 use super::time::Time;
 use super::wire::{Hello, Holding};
 use crate::safety::tuning::Tuning;
@@ -36,7 +37,7 @@ impl Peer {
 pub(super) struct Peers {
     known: BTreeMap<u32, Peer>,
     /// When a node was last heard that can never be worked with, and why not.
-    intruder: Option<(f64, String)>,
+    intruder: Option<(f64, Reason)>,
 }
 
 impl Peers {
@@ -46,7 +47,7 @@ impl Peers {
             self.known.retain(|_, peer| peer.is_present(time));
         }
         if self.known.len() >= MOST_PEERS && !self.known.contains_key(&address) {
-            self.note_intruder(time, format!("more than {MOST_PEERS} nodes are in this fleet"));
+            self.note_intruder(time, Reason::TooManyNodes(MOST_PEERS));
             return false;
         }
         let &Hello { process, holding, .. } = hello;
@@ -71,7 +72,7 @@ impl Peers {
         peer.heard.take().map(|_| peer.name.as_str())
     }
 
-    pub(super) fn note_intruder(&mut self, time: &Time, reason: String) {
+    pub(super) fn note_intruder(&mut self, time: &Time, reason: Reason) {
         self.intruder = Some((time.real, reason));
     }
 
@@ -95,18 +96,19 @@ impl Peers {
     }
 
     /// Why a node that holds `mine` must stand still: it cannot tell where a robot is that it does not understand.
-    pub(super) fn discord(&self, time: &Time, mine: &Holding) -> Option<String> {
+    pub(super) fn discord(&self, time: &Time, mine: &Holding) -> Option<Reason> {
         if let Some((_, reason)) = self.intruder.as_ref().filter(|(heard, _)| time.real - heard < PRESENCE) {
             return Some(reason.clone());
         }
         let (_, Peer { name, holding: theirs, .. }) = self.present(time).find(|(_, peer)| peer.holding != *mine)?;
-        Some(match () {
-            () if theirs.issued > mine.issued => format!("{name} holds a newer mission, which has not arrived here"),
-            () if theirs.issued < mine.issued => format!("{name} has not taken the new mission yet"),
-            () if theirs.mission == 0 => format!("{name} is a filter, and this robot has a mission"),
-            () if mine.mission == 0 => format!("{name} has a mission, and this robot is a filter"),
-            () if theirs.mission != mine.mission => format!("{name} holds a different mission"),
-            () => format!("{name} holds a different map"),
-        })
+        let reason = match () {
+            () if theirs.issued > mine.issued => Reason::PeerIsAhead,
+            () if theirs.issued < mine.issued => Reason::PeerIsBehind,
+            () if theirs.mission == 0 => Reason::PeerIsFilter,
+            () if mine.mission == 0 => Reason::PeerHasMission,
+            () if theirs.mission != mine.mission => Reason::OtherMission,
+            () => Reason::OtherMap,
+        };
+        Some(reason(name.clone()))
     }
 }

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use tracing::{info, warn};
 
-use super::Supervisor;
 use super::address::address_of;
 use super::config::Config;
 use super::loaded::{LoadedMap, LoadedMission};
@@ -13,6 +12,7 @@ use super::orders::Order;
 use super::sensors::Placement;
 use super::tickets::ClientOrder;
 use super::time::Time;
+use super::{Reason, Supervisor};
 use crate::robot::{Settings, Ticket};
 use crate::world::Zone;
 use crate::world::text::quoted;
@@ -24,9 +24,9 @@ const ALIVE: f64 = 2.5;
 pub enum Request {
     Configure(Box<Config>),
     /// The node's own map, or why what came is none.
-    Map(Result<LoadedMap, String>),
+    Map(Result<LoadedMap, Reason>),
     /// One of the node's own masks, or why it is still awaited.
-    Mask(MaskKind, Result<Zone, String>),
+    Mask(MaskKind, Result<Zone, Reason>),
     Goal {
         frame: String,
         pose: Placement,
@@ -144,8 +144,8 @@ impl Supervisor {
         Ok(message)
     }
 
-    fn take_map(&mut self, time: &Time, map: Result<LoadedMap, String>) {
-        let digest = |map: &Result<Option<LoadedMap>, String>| map.iter().flatten().next().map(|map| map.digest);
+    fn take_map(&mut self, time: &Time, map: Result<LoadedMap, Reason>) {
+        let digest = |map: &Result<Option<LoadedMap>, Reason>| map.iter().flatten().next().map(|map| map.digest);
         let old = std::mem::replace(&mut self.map, map.map(Some));
         let is_same = digest(&old).is_some() && digest(&old) == digest(&self.map);
         match (&self.mission, &mut self.instance, &self.map) {
@@ -161,8 +161,9 @@ impl Supervisor {
     }
 
     fn take_goal(&mut self, time: &Time, frame: &str, pose: &Placement) -> Result<String, String> {
-        let (goal, zones) = (self.sensors.locate(frame, pose)?.position, self.zones());
-        let instance = self.instance.as_mut().map_err(|reason| reason.clone())?;
+        let (goal, zones) =
+            (self.sensors.locate(frame, pose).map_err(|reason| reason.to_string())?.position, self.zones());
+        let instance = self.instance.as_mut().map_err(|reason| reason.to_string())?;
         let place = format!("({:.2}, {:.2})", goal.x, goal.y);
         if instance.map.as_ref().is_some_and(|map| map.clearance(goal) < instance.body.radius) {
             return Err(format!("the robot does not fit at {place}"));

@@ -5,8 +5,8 @@ use std::fmt;
 
 use tracing::{info, warn};
 
-use super::Supervisor;
 use super::time::Time;
+use super::{Reason, Supervisor};
 use crate::robot::{Hindrance, Phase, RobotId, TickReport};
 use crate::world::text::printable;
 use crate::world::{State, Vec2};
@@ -35,12 +35,16 @@ pub struct Condition {
 }
 
 impl Condition {
-    pub(super) fn well(state: &'static str, reason: impl fmt::Display) -> Self {
-        Self { level: Level::Well, state, reason: printable(&reason.to_string()) }
+    fn new(level: Level, state: &'static str, reason: Option<Reason>) -> Self {
+        Self { level, state, reason: reason.map_or(String::new(), |reason| printable(&reason.to_string())) }
     }
 
-    pub(super) fn stopped(reason: impl fmt::Display) -> Self {
-        Self { level: Level::Fault, ..Self::well("stopped", reason) }
+    pub(super) fn well(state: &'static str, reason: impl Into<Option<Reason>>) -> Self {
+        Self::new(Level::Well, state, reason.into())
+    }
+
+    pub(super) fn stopped(reason: impl Into<Option<Reason>>) -> Self {
+        Self::new(Level::Fault, "stopped", reason.into())
     }
 }
 
@@ -137,31 +141,33 @@ impl Supervisor {
     }
 
     pub(super) fn condition(&self, time: &Time) -> Condition {
-        let fault =
-            |state, reason: &dyn fmt::Display| Condition { level: Level::Fault, ..Condition::well(state, reason) };
+        let fault = |state, reason| Condition::new(Level::Fault, state, Some(reason));
         match (&self.hold, self.instance().map(|instance| instance.robot.phase())) {
             (Some(hold), _) => hold.clone(),
             (None, Some(Phase::Filtering)) => self.moving(time, "filtering"),
             (None, Some(Phase::Driving)) => self.moving(time, "driving"),
-            (None, Some(phase @ Phase::Gathering)) => Condition::well("waiting", phase),
-            (None, Some(phase @ Phase::Unanswered(_))) => fault("waiting", phase),
-            (None, Some(Phase::Planning)) => Condition::well("planning", ""),
-            (None, Some(Phase::Committing)) => Condition::well("committing", ""),
-            (None, Some(Phase::Arrived)) => Condition::well("arrived", ""),
-            (None, Some(Phase::Cancelled)) => Condition::well("cancelled", ""),
-            (None, Some(Phase::Failed(reason))) => fault("failed", reason),
-            (None, None) => Condition::stopped(""),
+            (None, Some(Phase::Gathering)) => Condition::well("waiting", Reason::Gathering),
+            (None, Some(Phase::Unanswered(names))) => fault("waiting", Reason::Unanswered(names.clone())),
+            (None, Some(Phase::Planning)) => Condition::well("planning", None),
+            (None, Some(Phase::Committing)) => Condition::well("committing", None),
+            (None, Some(Phase::Arrived)) => Condition::well("arrived", None),
+            (None, Some(Phase::Cancelled)) => Condition::well("cancelled", None),
+            (None, Some(Phase::Failed(reason))) => fault("failed", Reason::NoPlan(reason.to_string())),
+            (None, None) => Condition::stopped(None),
         }
     }
 
     fn moving(&self, time: &Time, state: &'static str) -> Condition {
         let silence = |id| self.instance()?.robot.safety_filter.table.silence(time.now, id);
         let hindrance = match self.report().and_then(|report| report.hindrance) {
-            None => return Condition::well(state, ""),
+            None => return Condition::well(state, None),
             Some(Hindrance::Robot(id)) if silence(id).is_some_and(|seconds| seconds > SILENT) => Hindrance::Silent(id),
-            Some(lost @ Hindrance::Lost) => return Condition::stopped(lost),
             Some(other) => other,
         };
-        Condition { level: Level::Hindered, state, reason: hindrance.describe(|id| self.name_of(id)) }
+        let reason = Reason::Hindered(hindrance, hindrance.robot().map_or(String::new(), |id| self.name_of(id)));
+        match hindrance {
+            Hindrance::Lost => Condition::stopped(reason),
+            _ => Condition::new(Level::Hindered, state, Some(reason)),
+        }
     }
 }

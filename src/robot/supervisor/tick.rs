@@ -7,7 +7,7 @@ use super::sensors::Estimate;
 use super::status::Condition;
 use super::time::Time;
 use super::wire::bundles;
-use super::{Supervisor, masks};
+use super::{Reason, Supervisor, masks};
 use crate::robot::{Audience, Notice, Phase, Sighting, Wish};
 use crate::world::{Command, TICK};
 
@@ -62,13 +62,13 @@ impl Supervisor {
         self.ticks.number.map_or(self.ticks.began + TICK - time.real, until).clamp(0.0, TICK)
     }
 
-    fn trouble_with_clock(&self, time: &Time) -> Option<&'static str> {
+    fn trouble_with_clock(&self, time: &Time) -> Option<Reason> {
         if self.ticks.jumped_at.is_some_and(|then| time.real - then < AFTER_A_JUMP) {
-            Some("the clock has jumped back")
+            Some(Reason::ClockJumped)
         } else if time.still_for.is_infinite() {
-            Some("use_sim_time is set, and no time has arrived on /clock")
+            Some(Reason::NoClock)
         } else {
-            (time.still_for > self.config.timeouts.clock).then_some("the clock is paused")
+            (time.still_for > self.config.timeouts.clock).then_some(Reason::ClockPaused)
         }
     }
 
@@ -97,7 +97,7 @@ impl Supervisor {
         let (estimate, wish) = (self.sensors.state(now, timeouts, &body), self.sensors.wish(now, timeouts));
         let scan = self.sensors.scan(now, timeouts, self.instance().map_or(now, |instance| instance.scanned));
         let blindness =
-            self.instance().and_then(|instance| instance.robot.safety_filter.laser_fault()).map(String::from);
+            self.instance().and_then(|instance| instance.robot.safety_filter.laser_fault()).map(Reason::Laser);
         let sightings = self.sightings(now);
         let faults = [
             estimate.as_ref().err(),
@@ -107,11 +107,16 @@ impl Supervisor {
             blindness.as_ref(),
             sightings.as_ref().err(),
         ];
-        self.hold =
-            faults.into_iter().flatten().next().map(Condition::stopped).or_else(|| self.other_hold(time, &wish));
+        self.hold = faults
+            .into_iter()
+            .flatten()
+            .next()
+            .cloned()
+            .map(Condition::stopped)
+            .or_else(|| self.other_hold(time, &wish));
         let goes_by_radio = self.config.settings.sensing_range == 0.0;
         if goes_by_radio && self.instance.as_mut().is_ok_and(|instance| instance.awaits_cars(now)) {
-            self.hold.get_or_insert(Condition::well("idle", "waiting to hear the mission's other cars"));
+            self.hold.get_or_insert(Condition::well("idle", Reason::ExpectsCars));
         }
         self.state = estimate.iter().next().map(|estimate| estimate.state);
 
@@ -139,34 +144,32 @@ impl Supervisor {
     }
 
     /// With their age. A robot with no `sensing_range` needs none.
-    fn sightings(&self, now: f64) -> Result<(Vec<Sighting>, f64), String> {
+    fn sightings(&self, now: f64) -> Result<(Vec<Sighting>, f64), Reason> {
         match self.instance().filter(|_| self.config.settings.sensing_range > 0.0) {
             None => Ok(Default::default()),
             Some(instance) if instance.mission.as_ref().is_some_and(|mission| mission.road.is_some()) => {
                 self.sensors.sightings(now, &self.config.timeouts, |name| instance.id_by_name(name))
             }
-            Some(_) => Err("sensing_range is only for the cars of a mission on a road".into()),
+            Some(_) => Err(Reason::SensingOffRoad),
         }
     }
 
     /// What stops a robot whose own sensors are sound.
-    fn other_hold(&self, time: &Time, wish: &Result<Option<Command>, String>) -> Option<Condition> {
+    fn other_hold(&self, time: &Time, wish: &Result<Option<Command>, Reason>) -> Option<Condition> {
         if let Some(reason) = self.peers.discord(time, &self.holding) {
             return Some(Condition::stopped(reason));
         }
         let unaware = self.peers.unaware().find(|&(address, _)| !self.orders.stands(Order::Release(address)));
-        let idle = |reason: &str| Some(Condition::well("idle", reason));
+        let idle = |reason| Some(Condition::well("idle", reason));
         match (wish, unaware) {
-            _ if self.orders.stands(Order::PauseFleet) => Some(Condition::well("paused", "the fleet is paused")),
-            _ if self.orders.stands(Order::Pause(self.address)) => {
-                Some(Condition::well("paused", "this robot is paused"))
-            }
-            (_, Some((_, peer))) => idle(&format!("{} has yet to hear that this robot is back", peer.name)),
+            _ if self.orders.stands(Order::PauseFleet) => Some(Condition::well("paused", Reason::FleetPaused)),
+            _ if self.orders.stands(Order::Pause(self.address)) => Some(Condition::well("paused", Reason::Paused)),
+            (_, Some((_, peer))) => idle(Reason::TakenForParked(peer.name.clone())),
             _ if self.mission.is_some() => None,
-            _ if self.peers.met() < self.config.expected_robots => idle("waiting for the expected robots"),
-            _ if time.real < self.listens_until => idle("listening for other robots"),
-            (Err(reason), _) => Some(Condition::stopped(reason)),
-            (Ok(None), _) => idle("nothing arrives on cmd_vel_nominal"),
+            _ if self.peers.met() < self.config.expected_robots => idle(Reason::ExpectsRobots),
+            _ if time.real < self.listens_until => idle(Reason::Listening),
+            (Err(reason), _) => Some(Condition::stopped(reason.clone())),
+            (Ok(None), _) => idle(Reason::NoWish),
             (Ok(Some(_)), _) => None,
         }
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 use r2r::nav_msgs::msg::OccupancyGrid;
 
 use super::requests::{Requests, to_log};
-use crate::robot::supervisor::{MaskKind, Request};
+use crate::robot::supervisor::{MaskKind, Reason, Request};
 use crate::ros::Error;
 use crate::ros::convert::{check_frame, frame, mask_from};
 use crate::ros::node::{LATCHED, Node};
@@ -29,18 +29,19 @@ pub(super) fn open(node: &mut Node, values: &Values, requests: &Requests) -> Res
     for (kind, name, parameter, topic) in MASKS {
         let zone = move |mask| match kind {
             MaskKind::KeepOut => Ok(Zone::keep_out_mask(format!("the {name}"), mask)),
-            MaskKind::Speed => Zone::speed_mask(format!("the {name}"), mask, scale).map_err(|bad| bad.to_string()),
+            MaskKind::Speed => Zone::speed_mask(format!("the {name}"), mask, scale)
+                .map_err(|bad| Reason::BadSpeedMask(bad.to_string())),
         };
         let switch = format!("use_{parameter}_topic");
         match (values.text(parameter), values.flag(&switch)) {
             ("", false) => {}
             (file, false) => first.push(Request::Mask(kind, zone(Mask::load(Path::new(file))?))),
             ("", true) => {
-                first.push(Request::Mask(kind, Err(format!("no {name} has arrived"))));
+                first.push(Request::Mask(kind, Err(Reason::Missing(name.into()))));
                 let (requests, global_frame) = (requests.clone(), frame(values.text("global_frame")).to_owned());
                 node.subscribe(topic, LATCHED, move |grid: OccupancyGrid| {
                     let in_frame = check_frame(name, &grid.header, &global_frame);
-                    let invalid = move || format!("the {name}'s size, resolution or origin is not valid");
+                    let invalid = move || Reason::BadGrid(name.into());
                     let read = move || in_frame.and_then(|()| mask_from(grid).ok_or_else(invalid)).and_then(zone);
                     requests.ask_after(move || Ok(Request::Mask(kind, read())), to_log());
                 })?;

@@ -30,7 +30,7 @@ use super::node::{Node, note_failure};
 use super::parameters::{self, Values};
 use crate::mission::limits::{MAX_NAME_LETTERS, is_name};
 use crate::mission::{Mission, namespace_of};
-use crate::robot::supervisor::{LoadedMap, LoadedMission, Request, SensorSetup, Supervisor, address_of};
+use crate::robot::supervisor::{LoadedMap, LoadedMission, Reason, Request, SensorSetup, Supervisor, address_of};
 use crate::world::map_file::MapFile;
 use crate::world::text::{quoted, suggestion};
 
@@ -51,7 +51,7 @@ pub(super) fn start(node: &mut Node) -> Result<impl Future<Output = ()> + Send +
     }
     let mission = first_mission(&values, &name)?;
     let map = match values.text("map") {
-        "" if values.flag("use_map_topic") => Err("no map has arrived".into()),
+        "" if values.flag("use_map_topic") => Err(Reason::Missing("map".into())),
         "" => Ok(None),
         file => {
             let MapFile { map, warnings, .. } = MapFile::load(Path::new(file))?;

@@ -11,7 +11,7 @@ use r2r::{ServiceRequest, WrappedServiceTypeSupport};
 use tokio::sync::mpsc::UnboundedSender;
 use tracing::{info, warn};
 
-use crate::robot::supervisor::{Dispatch, LoadedMap, Request};
+use crate::robot::supervisor::{Dispatch, LoadedMap, Reason, Request};
 use crate::ros::convert::{check_frame, frame, map_from, packet_from, placement_from};
 use crate::ros::node::{Chores, LATCHED, Node, RELIABLE, note_failure};
 use crate::world::text::printable;
@@ -82,7 +82,7 @@ pub(super) fn listen(node: &mut Node, fleet: &str, map_frame: Option<String>, re
         let in_frame = check_frame("map", &grid.header, &expected);
         let map = move || match in_frame.map(|()| map_from(&grid))? {
             Some(map) => Ok(LoadedMap::new(Arc::new(map))),
-            None => Err("the map's size, resolution or origin is not valid".into()),
+            None => Err(Reason::BadGrid("map".into())),
         };
         maps.ask_after(move || Ok(Request::Map(map())), to_log());
     })

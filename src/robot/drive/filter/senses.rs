@@ -1,5 +1,6 @@
 //! What a safety filter takes from its laser and its localiser before a tick.
 
+use crate::robot::drive::LaserFault;
 use nalgebra::Isometry2;
 
 use super::SafetyFilter;
@@ -50,7 +51,7 @@ impl SafetyFilter {
     }
 
     /// Why the last scan shows nothing, if it does not.
-    pub(crate) fn laser_fault(&self) -> Option<&'static str> {
+    pub(crate) fn laser_fault(&self) -> Option<LaserFault> {
         self.perception.as_ref()?.fault
     }
 

@@ -5,6 +5,19 @@ use nalgebra::{Matrix2, Rotation2};
 use crate::world::geometry::heading;
 use crate::world::{Pose, Vec2};
 
+/// Why a scan shows nothing.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[cfg_attr(test, derive(serde::Deserialize))]
+#[non_exhaustive]
+pub enum LaserFault {
+    /// Every range is NaN, or too short.
+    #[error("the laser scan holds no valid reading")]
+    NoReading,
+    /// No ray returns, and some should.
+    #[error("the laser sees nothing, though the map has walls in range")]
+    SeesNothing,
+}
+
 /// One sweep of a planar laser, for [`Robot::set_scan`](crate::robot::Robot::set_scan).
 #[derive(Clone, Debug, PartialEq)]
 pub struct LaserScan {

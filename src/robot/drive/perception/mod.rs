@@ -16,7 +16,7 @@ use std::f64::consts::{PI, TAU};
 use clusters::{Cluster, Return, WIDEST};
 pub(crate) use costmap::Costmap;
 use free_space::FreeSpace;
-pub use laser_scan::LaserScan;
+pub use laser_scan::{LaserFault, LaserScan};
 pub(super) use localisation::Localisation;
 use nalgebra::{Isometry2, Point2};
 pub(super) use sightings::Expected;
@@ -84,7 +84,7 @@ impl View {
 pub(super) struct Perception {
     pub view: View,
     /// Why the last scan shows nothing, if it does not.
-    pub fault: Option<&'static str>,
+    pub fault: Option<LaserFault>,
     tracker: Tracker,
     sightings: Sightings,
     /// These are of the last scan, in the odometry's frame.
@@ -100,7 +100,7 @@ impl Perception {
         let centre = moved(&back, observer.centre);
         let seen = scan.is_valid().then(|| FreeSpace::of(scan, |point| (point - centre).norm() <= observer.radius));
         self.fault = match &seen {
-            None => Some("the laser scan holds no valid reading"),
+            None => Some(LaserFault::NoReading),
             Some((space, points)) if points.is_empty() => blindness(space, &observer),
             Some(_) => None,
         };
@@ -215,15 +215,14 @@ fn moved(frame: &Isometry2<f64>, point: Vec2) -> Vec2 {
 }
 
 /// Why a scan without one return cannot be believed: it sees far through a quarter of the map's walls round it.
-fn blindness(space: &FreeSpace, observer: &Observer) -> Option<&'static str> {
+fn blindness(space: &FreeSpace, observer: &Observer) -> Option<LaserFault> {
     let (map, origin) = (observer.map?, moved(&observer.frame, space.origin));
     let is_seen_through = |step: &u32| {
         let way = heading(TAU * f64::from(*step) / 36.0);
         let wall = map.cast(origin, observer.frame * way, RANGES[0]);
         wall.is_finite() && space.contains(space.origin + way * (1.5 * wall), 0.0)
     };
-    ((0..36).filter(is_seen_through).count() >= 9)
-        .then_some("the laser sees nothing, though the map has walls in range")
+    ((0..36).filter(is_seen_through).count() >= 9).then_some(LaserFault::SeesNothing)
 }
 
 fn nearest_by_sector(points: &[Vec2], centre: Vec2) -> Vec<Vec2> {

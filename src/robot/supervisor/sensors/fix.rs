@@ -4,8 +4,8 @@ use nalgebra::Isometry2;
 
 use super::odometry::Odometry;
 use super::reading::{Arrival, Placement};
+use crate::robot::supervisor::Reason;
 use crate::robot::supervisor::time::Time;
-use crate::world::text::quoted;
 
 /// AMCL publishes a pose only after some motion: by Nav2's defaults, 0.25 m or 0.2 rad. One is due after this much.
 const QUIET: (f64, f64) = (0.3, 0.3);
@@ -17,7 +17,7 @@ type Estimate = (Isometry2<f64>, Option<f64>);
 pub(super) struct Fix {
     arrival: Arrival,
     /// Or what is wrong with it.
-    newest: Option<Result<Estimate, String>>,
+    newest: Option<Result<Estimate, Reason>>,
     /// The odometry's pose at that time, and the [`Odometry::source`] that said so.
     counted: Option<(Isometry2<f64>, bool)>,
     /// When the robot had first moved so far that another was due.
@@ -44,13 +44,11 @@ impl Fix {
         }
         let deviation = covariance.map(|[xx, xy, _, yy]| (0.5 * (xx + yy) + (0.5 * (xx - yy)).hypot(xy)).sqrt());
         self.newest = Some(match pose.flat() {
-            _ if frames[0] != frames[1] => {
-                Err(format!("the pose is in the frame {}, not in {}", quoted(frames[0]), quoted(frames[1])))
-            }
+            _ if frames[0] != frames[1] => Err(Reason::wrong_frame("pose", frames[0], frames[1])),
             // ROS marks an unknown covariance with −1.
             Some(pose) if covariance.is_some_and(|matrix| matrix[0] < 0.0) => Ok((pose, Some(0.0))),
             Some(pose) if deviation.is_none_or(f64::is_finite) => Ok((pose, deviation)),
-            _ => Err("the pose holds a NaN, or no valid orientation".into()),
+            _ => Err(Reason::BadPose("the pose".into())),
         });
     }
 
@@ -62,10 +60,10 @@ impl Fix {
         now: f64,
         timeout: f64,
         odometry: &Odometry,
-    ) -> Result<(Isometry2<f64>, f64), String> {
-        let (pose, deviation) = self.newest.clone().ok_or("no pose has arrived")??;
+    ) -> Result<(Isometry2<f64>, f64), Reason> {
+        let (pose, deviation) = self.newest.clone().ok_or_else(|| Reason::Missing("pose".into()))??;
         let kept = self.counted.filter(|counted| counted.1 == odometry.source()).map(|counted| counted.0);
-        let at = |time| odometry.pose_at(time).map(|(pose, _)| pose).ok_or("no odometry has arrived");
+        let at = |time| odometry.pose_at(time).map(|(pose, _)| pose).ok_or_else(|| Reason::Missing("odometry".into()));
         let then = kept.map_or_else(|| at(self.arrival.measured), Ok)?;
         self.counted = Some((then, odometry.source()));
         let moved = then.inv_mul(&at(now)?);

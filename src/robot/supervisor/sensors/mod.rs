@@ -15,10 +15,10 @@ use reading::{Arrival, flattened};
 pub use reading::{Placement, Reading, Scan, checked_twist};
 pub use vehicles::SeenVehicle;
 
+use super::Reason;
 use super::config::Timeouts;
 use super::time::Time;
 use crate::robot::{LaserScan, RobotId, Sighting};
-use crate::world::text::quoted;
 use crate::world::{Body, Command, Pose, State};
 
 /// Which sensors a robot has.
@@ -116,7 +116,7 @@ impl Sensors {
     }
 
     /// Where the robot is at `now`, or why that is not known.
-    pub(super) fn state(&mut self, now: f64, timeouts: &Timeouts, body: &Body) -> Result<Estimate, String> {
+    pub(super) fn state(&mut self, now: f64, timeouts: &Timeouts, body: &Body) -> Result<Estimate, Reason> {
         let (own, drift) = self.odometry.state(now, timeouts.odometry, body)?;
         let (frame, deviation) = match self.setup.uses_pose {
             true => self.fix.frame(now, timeouts.pose, &self.odometry)?,
@@ -129,14 +129,15 @@ impl Sensors {
     }
 
     /// The laser's scan, unless it has none or that is the one that was measured at the time `known`.
-    pub(super) fn scan(&self, now: f64, timeouts: &Timeouts, known: f64) -> Result<Option<LaserScan>, String> {
+    pub(super) fn scan(&self, now: f64, timeouts: &Timeouts, known: f64) -> Result<Option<LaserScan>, Reason> {
         if !self.setup.uses_scan {
             return Ok(None);
         }
         self.scan_arrival.check(now, timeouts.scan, "laser scan")?;
         let (base, laser, time) = (&self.odometry.base_frame, &self.scan.frame, self.scan_arrival.measured);
-        let (mount, _) = self.frames.lookup(base, laser).ok_or_else(|| no_transform(base, laser))?;
-        let then = self.odometry.pose_at(time).ok_or("no odometry has arrived")?;
+        let (mount, _) =
+            self.frames.lookup(base, laser).ok_or_else(|| Reason::NoTransform(base.clone(), laser.clone()))?;
+        let then = self.odometry.pose_at(time).ok_or_else(|| Reason::Missing("odometry".into()))?;
         Ok((time != known).then(|| scan::placed(&self.scan, time, &mount, then, self.setup.zero_is_clear)))
     }
 
@@ -146,40 +147,41 @@ impl Sensors {
         now: f64,
         timeouts: &Timeouts,
         id_of: impl Fn(&str) -> RobotId,
-    ) -> Result<(Vec<Sighting>, f64), String> {
+    ) -> Result<(Vec<Sighting>, f64), Reason> {
         self.vehicles_arrival.check(now, timeouts.odometry, "list of sightings")?;
         let ((frame, vehicles), global) = (&self.vehicles, &self.setup.global_frame);
         if frame != global {
-            return Err(format!("the sightings are in the frame {}, and not in {}", quoted(frame), quoted(global)));
+            return Err(Reason::wrong_frame("list of sightings", frame, global));
         }
         let sighting = |vehicle: &SeenVehicle| match vehicle.checked() {
             Some((body, state)) => Ok(Sighting { id: id_of(&vehicle.name), body, state }),
-            None => Err(format!("the sighting of {} has a size, limit or pose that cannot be", quoted(&vehicle.name))),
+            None => Err(Reason::BadSighting(vehicle.name.clone())),
         };
         let mut sightings = vehicles.iter().map(sighting).collect::<Result<Vec<_>, _>>()?;
         sightings.sort_by_key(|sighting| sighting.id);
         if sightings.windows(2).any(|pair| pair[0].id == pair[1].id) {
-            return Err("two sightings have the same name".into());
+            return Err(Reason::TwinSightings);
         }
         Ok((sightings, (now - self.vehicles_arrival.measured).max(0.0)))
     }
 
     /// `None` while nothing is asked of the robot: Nav2 and joysticks fall silent after a last zero.
-    pub(super) fn wish(&self, now: f64, timeouts: &Timeouts) -> Result<Option<Command>, String> {
+    pub(super) fn wish(&self, now: f64, timeouts: &Timeouts) -> Result<Option<Command>, Reason> {
         let freshness = self.wish_arrival.check(now, timeouts.wish, "cmd_vel_nominal");
         match self.wish {
             None if self.wish_arrival.heard == f64::NEG_INFINITY => Ok(None),
-            None => Err("cmd_vel_nominal holds a NaN".into()),
+            None => Err(Reason::BadWish),
             Some(wish) if wish == Command::default() => Ok(freshness.ok().map(|()| wish)),
             wish => freshness.map(|()| wish),
         }
     }
 
     /// A pose that is given in any frame, in the global one.
-    pub(super) fn locate(&self, frame: &str, pose: &Placement) -> Result<Pose, String> {
+    pub(super) fn locate(&self, frame: &str, pose: &Placement) -> Result<Pose, Reason> {
         let global = &self.setup.global_frame;
-        let (placement, _) = self.frames.lookup(global, frame).ok_or_else(|| no_transform(global, frame))?;
-        let pose = flattened(&placement) * pose.flat().ok_or("it holds a NaN, or its quaternion is no rotation")?;
+        let (placement, _) =
+            self.frames.lookup(global, frame).ok_or_else(|| Reason::NoTransform(global.clone(), frame.into()))?;
+        let pose = flattened(&placement) * pose.flat().ok_or_else(|| Reason::BadPose("the pose".into()))?;
         Ok(Pose { position: pose.translation.vector, yaw: pose.rotation.angle() })
     }
 
@@ -191,16 +193,12 @@ impl Sensors {
         &self.odometry.base_frame
     }
 
-    fn odometry_frame(&self, now: f64, timeouts: &Timeouts) -> Result<Isometry2<f64>, String> {
+    fn odometry_frame(&self, now: f64, timeouts: &Timeouts) -> Result<Isometry2<f64>, Reason> {
         let (global, own) = (&self.setup.global_frame, &self.odometry.frame);
         match self.frames.lookup(global, own) {
             Some((placement, time)) if now - time <= timeouts.pose => Ok(flattened(&placement)),
-            Some(_) => Err(format!("the transform from {} to {} is stale", quoted(global), quoted(own))),
-            None => Err(format!("{}, and odometry alone is no frame that robots share", no_transform(global, own))),
+            Some(_) => Err(Reason::StaleTransform(global.clone(), own.clone())),
+            None => Err(Reason::NotLocalised(global.clone(), own.clone())),
         }
     }
-}
-
-fn no_transform(target: &str, source: &str) -> String {
-    format!("there is no transform from {} to {}", quoted(target), quoted(source))
 }

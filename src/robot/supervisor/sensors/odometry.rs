@@ -6,8 +6,8 @@ use nalgebra::Isometry2;
 
 use super::reading::Arrival;
 use crate::robot::drive::CommandQueue;
+use crate::robot::supervisor::Reason;
 use crate::robot::supervisor::time::Time;
-use crate::world::text::quoted;
 use crate::world::{Body, Command, Model, State, TICK};
 
 /// Seconds between the samples that are kept, however fast they come.
@@ -94,15 +94,15 @@ impl Odometry {
     }
 
     /// The newest sample, driven on to `now` by the commands since, and the metres by which that may be off.
-    pub(super) fn state(&mut self, now: f64, timeout: f64, body: &Body) -> Result<(State, f64), String> {
+    pub(super) fn state(&mut self, now: f64, timeout: f64, body: &Body) -> Result<(State, f64), Reason> {
         self.commands.forget_before(now - timeout);
         if self.spoilt_at.is_some_and(|time| time > self.arrival.heard || now - time < timeout) {
-            return Err("odometry holds a NaN, or no valid orientation".into());
+            return Err(Reason::BadPose("odometry".into()));
         }
         self.arrival.check(now, timeout, "odometry")?;
-        let newest @ Sample { time, pose, .. } = self.newest.ok_or_else(String::new)?;
+        let newest @ Sample { time, pose, .. } = self.newest.ok_or_else(|| Reason::Missing("odometry".into()))?;
         if now - time > timeout {
-            return Err(format!("the transform from {} to {} is stale", quoted(&self.frame), quoted(&self.base_frame)));
+            return Err(Reason::StaleTransform(self.frame.clone(), self.base_frame.clone()));
         }
         let twist = self.credible_twist(&newest, body);
         self.newest = Some(Sample { twist, ..newest });

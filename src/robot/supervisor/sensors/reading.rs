@@ -3,6 +3,7 @@
 use nalgebra::{Isometry2, Isometry3, Quaternion, Translation3, UnitQuaternion};
 
 use super::SeenVehicle;
+use crate::robot::supervisor::Reason;
 use crate::robot::supervisor::time::Time;
 use crate::world::Command;
 
@@ -130,15 +131,15 @@ impl Arrival {
         self.measured
     }
 
-    pub(super) fn check(&self, now: f64, timeout: f64, what: &str) -> Result<(), String> {
+    pub(super) fn check(&self, now: f64, timeout: f64, what: &str) -> Result<(), Reason> {
         if now - self.measured <= timeout {
             Ok(())
         } else if self.heard == f64::NEG_INFINITY {
-            Err(format!("no {what} has arrived"))
+            Err(Reason::Missing(what.into()))
         } else if self.heard - self.measured > timeout {
-            Err(format!("{what} arrives with old stamps; do the clocks and use_sim_time agree?"))
+            Err(Reason::OldStamps(what.into()))
         } else {
-            Err(format!("{what} is stale"))
+            Err(Reason::Stale(what.into()))
         }
     }
 }

@@ -22,15 +22,6 @@
 extern crate self as flockstep;
 
 #[doc(hidden)]
-#[macro_export]
-#[doc(hidden)]
-macro_rules! tune {
-    ($n:literal, $d:expr) => {{
-        static V: std::sync::LazyLock<f64> =
-            std::sync::LazyLock::new(|| std::env::var($n).ok().and_then(|v| v.parse().ok()).unwrap_or($d));
-        *V
-    }};
-}
 pub mod cli;
 mod gazebo;
 pub mod mission;

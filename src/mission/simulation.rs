@@ -99,6 +99,11 @@ impl Fault {
         Self { kind: FaultKind::Partition, robots: vec![robot], from: 0.0, until: f64::INFINITY, offset }
     }
 
+    /// Whether it cuts links, as opposed to striking a robot itself.
+    pub(crate) fn is_of_the_radio(&self) -> bool {
+        matches!(self.kind, FaultKind::Blackout | FaultKind::Partition | FaultKind::Mute | FaultKind::Deaf)
+    }
+
     /// Whether it holds at `time`, which as a sum of ticks may fall just short of a round number.
     pub(crate) fn is_on(&self, time: f64) -> bool {
         (self.from..self.until).contains(&(time + 1e-9))

@@ -105,7 +105,7 @@ impl Troubles {
         let robots: Vec<usize> = (0..mission.robots.len()).filter(is_named).collect();
         let due = promise.due.unwrap_or(promise.time);
         let faults = || mission.simulation.faults.iter().filter(|fault| fault.from <= due);
-        let strikes = |fault: &&Fault| fault.robots.iter().any(is_named) && !is_of_the_radio(fault);
+        let strikes = |fault: &&Fault| fault.robots.iter().any(is_named) && !fault.is_of_the_radio();
         if matches!(promise.kind, "contact" | "zone" | "road" | "departure") {
             // No delay breaks these.
             return faults().filter(strikes).find(|fault| fault.is_on(promise.time)).map(|it| of_fault(mission, it));
@@ -121,7 +121,7 @@ impl Troubles {
         let own_fault = faults().filter(strikes).max_by(|a, b| lost(a).total_cmp(&lost(b)));
         let own_fault = own_fault.filter(|fault| longest.is_none_or(|it| 2.0 * lost(fault) >= before_due(&it)));
         let earlier = || {
-            let cause = of_fault(mission, faults().min_by_key(|fault| is_of_the_radio(fault))?);
+            let cause = of_fault(mission, faults().min_by_key(|fault| fault.is_of_the_radio())?);
             Some(Cause { text: format!("before that, {}", cause.text), ..cause })
         };
         (own_fault.map(|fault| of_fault(mission, fault)))
@@ -129,10 +129,6 @@ impl Troubles {
             .or_else(|| complaint.cloned())
             .or_else(earlier)
     }
-}
-
-fn is_of_the_radio(fault: &Fault) -> bool {
-    !matches!(fault.kind, FaultKind::Crash | FaultKind::Hold | FaultKind::PoseJump)
 }
 
 fn of_fault(mission: &Mission, fault: &Fault) -> Cause {
@@ -172,7 +168,7 @@ fn traced_back(mission: &Mission, cause: Cause, until: f64, is_silence: bool) ->
     let is_behind_it = |fault: &&Fault| {
         let hits =
             fault.robots.is_empty() || fault.robots.iter().any(|&it| cause.robots[1..].contains(&mission.name_of(it)));
-        hits && fault.from <= until && cause.time <= fault.until && (is_silence || !is_of_the_radio(fault))
+        hits && fault.from <= until && cause.time <= fault.until && (is_silence || !fault.is_of_the_radio())
     };
     match mission.simulation.faults.iter().find(is_behind_it) {
         Some(fault) => Cause { text: format!("{}, and {}", of_fault(mission, fault).text, cause.text), ..cause },

@@ -6,7 +6,9 @@
 use std::f64::consts::TAU;
 
 use super::reach::Reach;
-use crate::world::geometry::{heading, nearest_on_segment, segment_distance, shortest_way, turned};
+use crate::world::geometry::{
+    distance_to_segment, heading, nearest_on_segment, segment_distance, shortest_way, turned,
+};
 use crate::world::motion::{advance, braking};
 use crate::world::{Body, Command, LEAST_GAP, State, TICK, Vec2};
 
@@ -68,8 +70,7 @@ impl Sweep {
 
     /// Metres from the path to `point`.
     pub(crate) fn distance_to(&self, point: Vec2) -> f64 {
-        let to_leg = |a, b| (nearest_on_segment(point, a, b) - point).norm();
-        to_leg(self.start, self.turn).min(to_leg(self.turn, self.stop))
+        distance_to_segment(point, self.start, self.turn).min(distance_to_segment(point, self.turn, self.stop))
     }
 
     /// The most that `direction`·x is on the path.
@@ -120,7 +121,7 @@ impl Sweep {
     /// Whether the path keeps clear of `wall`, or only leads away from it.
     pub(crate) fn clears_wall(&self, [a, b]: Wall) -> bool {
         let offset = nearest_on_segment(self.start, a, b) - self.start;
-        offset.norm_squared() >= (self.width + self.length).powi(2)
+        offset.norm_squared() >= self.span().powi(2)
             || segment_distance(self.start, self.turn, a, b).min(segment_distance(self.turn, self.stop, a, b))
                 >= self.width
             || self.only_heads(|ahead| ahead.dot(&offset) + self.position_error <= 0.0)

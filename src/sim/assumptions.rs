@@ -11,8 +11,9 @@ const NEGLIGIBLE: f64 = 1e-9;
 pub(crate) fn settings_for(mission: &Mission, settings: &Settings) -> Settings {
     let world = &mission.simulation;
     let radio = &world.network;
-    let spares_radio = |fault: &Fault| matches!(fault.kind, FaultKind::Hold | FaultKind::PoseJump);
-    let is_dependable = !radio.is_wifi && radio.burst == 0.0 && world.faults.iter().all(spares_radio);
+    // A robot that crashes out of range is never heard, so `earshot` would take its place for empty.
+    let silences = |fault: &Fault| fault.is_of_the_radio() || fault.kind == FaultKind::Crash;
+    let is_dependable = !radio.is_wifi && radio.burst == 0.0 && !world.faults.iter().any(silences);
     let timeout = radio.delay + radio.jitter + TICK * (2.0 + NEGLIGIBLE.ln() / radio.loss.ln());
     let earshot = radio.range.filter(|_| is_dependable && radio.loss < 1.0).map(|range| Earshot { range, timeout });
     // A lease needs witnesses from all over the roster, so it is of no use to a fleet that is wider than its radio.

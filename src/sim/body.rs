@@ -1,15 +1,11 @@
 //! What stands between a robot's program and the truth: a base that lags, and sensors that err.
 
 use std::collections::VecDeque;
-use std::f64::consts::TAU;
-use std::hash::BuildHasher;
 
 use rand::rngs::Xoshiro256PlusPlus;
-use rand::{RngExt, SeedableRng};
-use rustc_hash::FxBuildHasher;
 
-use crate::world::geometry::heading;
-use crate::world::{Body, Command, State, TICK, Vec2, motion};
+use super::random::point_in_disc;
+use crate::world::{Body, Command, State, TICK, motion};
 
 /// A base that obeys each command from the start of the next tick, plus its lag.
 pub(super) struct Base {
@@ -34,11 +30,6 @@ impl Base {
     }
 }
 
-/// Random numbers of their own for each purpose and robot, so that the order in which robots run changes nothing.
-pub(super) fn seeded_rng(key: (u64, &str, u64, usize)) -> Xoshiro256PlusPlus {
-    Xoshiro256PlusPlus::seed_from_u64(FxBuildHasher.hash_one(key))
-}
-
 /// `state`, with its position anywhere within `noise` metres of the truth.
 pub(super) fn measured(state: &State, noise: f64, rng: &mut Xoshiro256PlusPlus) -> State {
     if noise == 0.0 {
@@ -47,14 +38,10 @@ pub(super) fn measured(state: &State, noise: f64, rng: &mut Xoshiro256PlusPlus) 
     State { position: state.position + point_in_disc(noise, rng), ..*state }
 }
 
-/// Any within `radius` of the origin, each as likely as another.
-pub(super) fn point_in_disc(radius: f64, rng: &mut Xoshiro256PlusPlus) -> Vec2 {
-    heading(TAU * rng.random::<f64>()) * radius * rng.random::<f64>().sqrt()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::world::Vec2;
 
     #[test]
     fn a_command_acts_a_tick_and_the_lag_after_its_tick_began() {

@@ -2,9 +2,9 @@
 
 use std::f64::consts::{PI, TAU};
 
-use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus;
 
+use super::random::standard_normal;
 use crate::mission::Laser;
 use crate::world::geometry::{heading, turned, wrap_angle};
 use crate::world::shapes::{Disc, Rectangle};
@@ -85,17 +85,13 @@ impl Scanner {
     }
 }
 
-/// By the Box–Muller transform.
-fn standard_normal(rng: &mut Xoshiro256PlusPlus) -> f64 {
-    let [radial, angular]: [f64; 2] = rng.random();
-    (-2.0 * (1.0 - radial).ln()).sqrt() * (TAU * angular).cos()
-}
-
 #[cfg(test)]
 mod tests {
     use std::f64::consts::{FRAC_PI_2, SQRT_2};
 
-    use super::super::body::seeded_rng;
+    use rand::RngExt;
+
+    use super::super::random::seeded_rng;
     use super::*;
 
     const NONE: f32 = f32::INFINITY;

@@ -4,7 +4,7 @@ use nalgebra::Isometry2;
 use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus;
 
-use super::body::point_in_disc;
+use super::random::point_in_disc;
 use crate::mission::Localiser;
 use crate::world::geometry::{heading, turned, wrap_angle};
 use crate::world::{Pose, State};
@@ -109,7 +109,7 @@ fn pose(isometry: Isometry2<f64>) -> Pose {
 
 #[cfg(test)]
 mod tests {
-    use super::super::body::seeded_rng;
+    use super::super::random::seeded_rng;
     use super::*;
     use crate::world::Vec2;
 

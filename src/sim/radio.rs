@@ -3,7 +3,7 @@
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use super::draws::spell;
+use super::random::spell;
 use super::wifi::Wifi;
 use crate::mission::{Fault, FaultKind, Radio, Simulation};
 use crate::world::Vec2;

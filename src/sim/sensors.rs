@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::body::seeded_rng;
 use super::laser::Scanner;
 use super::localiser::Estimator;
+use super::random::seeded_rng;
 use super::station::Station;
 use super::surroundings::{Surroundings, bodies};
 use crate::mission::{FaultKind, Localiser, Mission};
@@ -51,7 +51,7 @@ impl Sensors {
             }
         }
         for ((estimator, state), offset) in self.estimators.iter_mut().zip(states).zip(offsets) {
-            estimator.update(pose_of(state), offset);
+            estimator.update(state.pose(), offset);
         }
         self.view = world.laser.and_then(|laser| {
             // A sum of ticks may fall just short of a round number.
@@ -74,7 +74,7 @@ impl Sensors {
             station.robot.set_localisation(estimator.frame, estimator.model.deviation);
         }
         if let Some((scanner, ranges)) = self.scanner.as_ref().zip(self.ranges(robot, truth)) {
-            let odometry = estimator.map_or(pose_of(truth), |estimator| estimator.odometry);
+            let odometry = estimator.map_or(truth.pose(), |estimator| estimator.odometry);
             let scan = LaserScan::new(now + station.clock, odometry, scanner.angles, scanner.limits(), ranges);
             station.robot.set_scan(&scan);
         }
@@ -91,12 +91,8 @@ impl Sensors {
         let (scanner, view) = self.scanner.as_ref().zip(self.view.as_ref())?;
         let others = view.discs.iter().enumerate().filter(|&(other, _)| other != robot).map(|(_, &disc)| disc);
         let mut rng = seeded_rng((self.mission.simulation.seed, "laser", view.scan, robot));
-        Some(scanner.ranges(pose_of(truth), self.mission.map.as_deref(), others, &view.boxes, &mut rng))
+        Some(scanner.ranges(truth.pose(), self.mission.map.as_deref(), others, &view.boxes, &mut rng))
     }
-}
-
-fn pose_of(state: &State) -> Pose {
-    Pose { position: state.position, yaw: state.yaw }
 }
 
 #[cfg(test)]

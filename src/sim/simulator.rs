@@ -4,11 +4,12 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::assumptions::settings_for;
-use super::body::{Base, measured, seeded_rng};
+use super::body::{Base, measured};
 use super::central;
 use super::clients::Clients;
 use super::exchange::Exchange;
 use super::radio::Channel;
+use super::random::seeded_rng;
 use super::sensors::Sensors;
 use super::station::{InRange, Station, for_each};
 use super::surroundings::{Director, Surroundings};

@@ -3,7 +3,7 @@
 use rand::RngExt;
 use rayon::prelude::*;
 
-use super::body::seeded_rng;
+use super::random::seeded_rng;
 use crate::mission::Simulation;
 use crate::robot::drive::RobotId;
 use crate::robot::{Message, Output, Robot};

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::draws::{draws, spell};
+use super::random::{draws, spell};
 
 /// Shares of the time, and the seconds of latency that are not exceeded in them.
 const LATENCY: [(f64, f64); 5] = [(0.0, 0.001), (0.5, 0.003), (0.9, 0.02), (0.99, 0.25), (1.0, 0.5)];

@@ -53,6 +53,22 @@ impl Body {
     pub const fn diff_drive(radius: f64, max_speed: f64, max_accel: f64, max_yaw_rate: f64) -> Self {
         Self { model: Model::DiffDrive, radius, max_speed, max_accel, max_brake: max_accel, max_yaw_rate }
     }
+
+    /// A car of this length and width, with these limits.
+    pub(crate) fn car(
+        [length, width]: [f64; 2],
+        max_speed: f64,
+        max_accel: f64,
+        max_brake: f64,
+        max_yaw_rate: f64,
+    ) -> Self {
+        let (model, radius) = (Model::Car { length, width }, length.hypot(width) / 2.0);
+        Self { model, radius, max_speed, max_accel, max_brake, max_yaw_rate }
+    }
+
+    pub(crate) fn is_car(&self) -> bool {
+        matches!(self.model, Model::Car { .. })
+    }
 }
 
 /// A robot's pose and motion in the map's frame.
@@ -73,6 +89,10 @@ impl State {
     /// Standing still at `pose`.
     pub fn at_rest(pose: Pose) -> Self {
         Self { position: pose.position, yaw: pose.yaw, ..Self::default() }
+    }
+
+    pub(crate) fn pose(&self) -> Pose {
+        Pose { position: self.position, yaw: self.yaw }
     }
 
     /// Whether it moves by less than a millimetre a second.

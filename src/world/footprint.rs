@@ -45,8 +45,7 @@ mod tests {
 
     #[test]
     fn rectangles_are_as_far_apart_as_their_nearest_sides() {
-        let model = Model::Car { length: 4.0, width: 2.0 };
-        let body = Body { model, radius: 2.3, max_speed: 1.0, max_accel: 1.0, max_brake: 1.0, max_yaw_rate: 1.0 };
+        let body = Body::car([4.0, 2.0], 1.0, 1.0, 1.0, 1.0);
         let gap = |x, y, yaw| {
             separation(
                 (&body, &State::default()),

@@ -50,6 +50,11 @@ pub(crate) fn nearest_on_segment(point: Vec2, a: Vec2, b: Vec2) -> Vec2 {
     a + along * ((point - a).dot(&along) / length_squared).clamp(0.0, 1.0)
 }
 
+/// Metres from `point` to the segment `a`–`b`.
+pub(crate) fn distance_to_segment(point: Vec2, a: Vec2, b: Vec2) -> f64 {
+    (nearest_on_segment(point, a, b) - point).norm()
+}
+
 /// Seconds until a point at the origin, at this `velocity`, enters a disc. 0 if it is inside and heads further in.
 pub(crate) fn time_to_enter(centre: Vec2, radius: f64, velocity: Vec2) -> f64 {
     let (closing, outside) = (velocity.dot(&centre), centre.norm_squared() - radius * radius);

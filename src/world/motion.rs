@@ -35,7 +35,7 @@ pub fn advance(body: &Body, state: &State, command: &Command, seconds: f64) -> S
 
 /// The deceleration that a braking base reaches in any direction in which it can drive.
 pub(crate) fn braking(body: &Body) -> f64 {
-    if matches!(body.model, Model::Car { .. }) { body.max_brake } else { body.max_brake.min(body.max_accel) }
+    if body.is_car() { body.max_brake } else { body.max_brake.min(body.max_accel) }
 }
 
 /// The fastest that a robot's speed can grow.

@@ -13,7 +13,7 @@ use crate::world::road::commonroad::Scenario;
 use crate::world::road::{MAX_LANES, Road};
 use crate::world::text::no_such;
 use crate::world::yaml::{Range, Table};
-use crate::world::{Body, Model, Pose, State, Vec2};
+use crate::world::{Body, Pose, State, Vec2};
 
 const DEFAULT_KEYS: &[&str] = &[
     "model",
@@ -175,14 +175,10 @@ fn body(table: &Table) -> Result<Body, Error> {
     table.get("model").map(|model| model.choice(&[("car", ())])).transpose()?;
     let (length, width) = (table.require("length", "5")?.number(SIZE)?, table.require("width", "2")?.number(SIZE)?);
     let max_accel = table.require("max_accel", "3")?.number(ACCELERATION)?;
-    Ok(Body {
-        model: Model::Car { length, width },
-        radius: length.hypot(width) / 2.0,
-        max_speed: table.require("max_speed", "33")?.number(SPEED)?,
-        max_accel,
-        max_brake: table.number("max_brake", ACCELERATION)?.unwrap_or(max_accel),
-        max_yaw_rate: table.require("max_yaw_rate", "0.5")?.number(YAW_RATE)?,
-    })
+    let max_speed = table.require("max_speed", "33")?.number(SPEED)?;
+    let max_brake = table.number("max_brake", ACCELERATION)?.unwrap_or(max_accel);
+    let max_yaw_rate = table.require("max_yaw_rate", "0.5")?.number(YAW_RATE)?;
+    Ok(Body::car([length, width], max_speed, max_accel, max_brake, max_yaw_rate))
 }
 
 pub(super) fn check_room(robot: &RobotSpec, earlier: &[RobotSpec], scenario: &Scenario) -> Result<(), String> {

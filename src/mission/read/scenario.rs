@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::cars;
 use crate::mission::limits::HORIZON;
 use crate::mission::{CarSpec, Error, Mission, Roadway, RobotSpec, Simulation};
+use crate::world::Body;
 use crate::world::road::commonroad::Scenario;
-use crate::world::{Body, Model};
 
 /// The length, width and top speed of CommonRoad's vehicle 2, a BMW 320i.
 const SIZE: [f64; 2] = [4.508, 1.61];
@@ -22,9 +22,8 @@ pub(super) fn read(mut scenario: Scenario, file: &str) -> Result<Mission, Error>
     let refuse = |why: String| Error::new(file, None, format!("{why}; name the file as the `road` of a mission"));
     let (start, speed) = scenario.start.ok_or_else(|| refuse("it has no <planningProblem> for a car".into()))?;
     scenario.remove_planned_vehicle();
-    let [length, width] = SIZE;
-    let (model, radius) = (Model::Car { length, width }, length.hypot(width) / 2.0);
-    let body = Body { model, radius, max_speed: MAX_SPEED, max_accel: 3.0, max_brake: 6.0, max_yaw_rate: 0.5 };
+    let (max_accel, max_brake, max_yaw_rate) = (3.0, 6.0, 0.5);
+    let body = Body::car(SIZE, MAX_SPEED, max_accel, max_brake, max_yaw_rate);
 
     let ends = scenario.recordings.iter().map(|recording| recording.span()[1]);
     let horizon = match ends.filter(|end| end.is_finite() && *end >= HORIZON.low).reduce(f64::max) {

@@ -98,7 +98,7 @@ impl Bag {
     ) -> io::Result<()> {
         let motion = |sample: &Sample| Motion {
             id: sample.id,
-            pose: Pose { position: sample.state.position, yaw: sample.state.yaw },
+            pose: sample.state.pose(),
             twists: cast[&sample.id].group.map(|_| [sample.wish, sample.command]),
         };
         let number = self.waiting.as_ref().map_or(0, |tick| tick.number + 1);

@@ -74,7 +74,7 @@ impl Sample {
         Self {
             wish: tick.wished,
             command: tick.command,
-            wished_acceleration: tick.problem.cost.clamp(tick.problem.cost.nominal).x,
+            wished_acceleration: tick.problem.cost.wish().x,
             guard_braked: tick.guard_braked,
             status: tick.hindrance.map(|hindrance| hindrance.describe(|id| name_of(id, frame))).unwrap_or_default(),
             neighbours: partners(tick),

@@ -4,7 +4,6 @@ use super::neighbours::Neighbour;
 use super::view::View;
 use super::whereabouts::Whereabouts;
 use crate::robot::drive::Hindrance;
-use crate::robot::drive::pilot::Role;
 use crate::safety::car::Car;
 use crate::safety::car::clearance::{Envelope, short_of};
 use crate::world::footprint::separation;
@@ -26,7 +25,7 @@ pub(super) fn objection(view: &View, chosen: &Whereabouts, braked: &Whereabouts)
         return Some(Hindrance::ShortSight);
     }
     let culprit = view.neighbours.iter().find(|neighbour| is_in_the_way(view, neighbour, braked, &fails))?;
-    Some(if culprit.role == Role::Silent { Hindrance::Silent(culprit.id) } else { Hindrance::Robot(culprit.id) })
+    Some(culprit.role.hindrance(culprit.id))
 }
 
 type Test<'a> = &'a dyn Fn(&dyn Fn(&Whereabouts) -> f64) -> bool;

@@ -46,12 +46,13 @@ impl Neighbour {
     fn new(road: &Road, scene: &Scene, own: &Whereabouts, news: &pilot::Neighbour, before: Option<&Self>) -> Self {
         let before =
             before.filter(|before| (before.seen.state.position - news.state.position).norm() < 4.0 * news.body.radius);
-        let spot = before.map(|before| before.seen.spot());
-        let seen = Whereabouts::new(road, &news.body, &news.state, spot, news.intent.lane.map(usize::from));
+        let (spot, bound_for) = (before.map(|before| before.seen.spot()), news.intent.lane.map(usize::from));
+        let seen = Whereabouts::new(road, &news.body, &news.state, spot, bound_for);
         let (along, beside) = (own.home.car.along, seen.beside(road, &own.home));
-        let forecast = news.shared.states.map(|[_, state]| {
-            Whereabouts::new(road, &news.body, &state, Some(seen.spot()), news.intent.lane.map(usize::from))
-        });
+        let forecast = news
+            .shared
+            .states
+            .map(|[_, state]| Whereabouts::new(road, &news.body, &state, Some(seen.spot()), bound_for));
         let acceleration = before.map_or(0.0, |before| {
             let measured = (news.state.velocity.norm() - before.seen.state.velocity.norm()) / TICK;
             let measured = measured.clamp(-news.body.max_brake, news.body.max_accel);

@@ -108,7 +108,7 @@ impl Pair {
             cars.iter().all(|car| cbf::can_get_ahead(&self.own, max_speed, car, slowing, self.entry))
         };
         self.leads(situation.id, other.id)
-            && (other.cooperates()
+            && (other.role.cooperates()
                 || !(self.is_merging && self.is_open())
                 || self.makes_room(other)
                 || self.barrier(true).value >= 0.0
@@ -131,7 +131,8 @@ impl Pair {
         while let Some((next, car)) =
             cars.clone().filter(|(_, car)| car.along > head.along).min_by(|a, b| a.1.along.total_cmp(&b.1.along))
         {
-            if next.cooperates() && cbf::rank(&car) < cbf::rank(&self.own) || cbf::fits_between(&self.own, &head, &car)
+            if next.role.cooperates() && cbf::rank(&car) < cbf::rank(&self.own)
+                || cbf::fits_between(&self.own, &head, &car)
             {
                 break;
             }

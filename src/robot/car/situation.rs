@@ -24,7 +24,7 @@ pub(crate) struct Observed<'a> {
 impl Observed<'_> {
     /// Where `car`, one of its frames, most likely is by now.
     pub(super) fn by_now(&self, car: &Car) -> Car {
-        if !matches!(self.role, Role::Silent | Role::Stopped) {
+        if !self.role.is_stale() {
             return car.shifted(car.speed * self.age);
         }
         // Nothing says that it has not braked.
@@ -41,14 +41,9 @@ impl Observed<'_> {
         self.role != Role::Silent && self.seen.home.car.is_standing()
     }
 
-    /// Whether it is known to keep the same order at a merge.
-    pub(super) fn cooperates(&self) -> bool {
-        matches!(self.role, Role::Negotiates | Role::Cooperates)
-    }
-
     /// How it is taken to follow a car that gets in front of it.
     pub(super) fn following(&self) -> CarFollowing {
-        if self.cooperates() { CarFollowing::Cruise } else { CarFollowing::Idm }
+        if self.role.cooperates() { CarFollowing::Cruise } else { CarFollowing::Idm }
     }
 }
 

@@ -28,6 +28,23 @@ pub(crate) enum Role {
     Stopped,
 }
 
+impl Role {
+    /// Whether it is heard, and does its part of a row.
+    pub(crate) fn cooperates(self) -> bool {
+        matches!(self, Self::Negotiates | Self::Cooperates)
+    }
+
+    /// Whether its news is too old to say how it moves now.
+    pub(crate) fn is_stale(self) -> bool {
+        matches!(self, Self::Silent | Self::Stopped)
+    }
+
+    /// What to report when the guard brakes for robot `id`, which has this role.
+    pub(crate) fn hindrance(self, id: RobotId) -> Hindrance {
+        if self == Self::Silent { Hindrance::Silent(id) } else { Hindrance::Robot(id) }
+    }
+}
+
 /// What both ends build a negotiated row from.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Shared {

@@ -1,7 +1,9 @@
 //! What a safety filter assumes of its world, and how it spends a tick.
 
 use crate::safety::negotiation;
+use crate::safety::passive::Stopping;
 use crate::safety::tuning::Tuning;
+use crate::world::motion::braking;
 use crate::world::{Assumptions, Body, TICK};
 
 /// Seconds.
@@ -148,6 +150,11 @@ impl Settings {
     pub(crate) fn assumptions(&self) -> Assumptions {
         let Self { position_error, latency, brake_delay, margin, wall_margin, .. } = *self;
         Assumptions { position_error, latency, brake_delay, margin, wall_margin }
+    }
+
+    /// How this `body` stops for something in a scan that is `scan_age` seconds old at the start of the tick.
+    pub(super) fn stopping(&self, body: &Body, scan_age: f64) -> Stopping {
+        Stopping { delay: scan_age + self.latency, run: TICK + self.brake_delay, braking: braking(body) }
     }
 
     pub(crate) fn tuning(&self) -> Tuning {

@@ -86,7 +86,7 @@ impl Negotiator {
         }
         self.expected.copy_within(..LONGEST_LAG, 1);
         if self.last_links.is_empty() {
-            self.input = cost.clamp(cost.nominal);
+            self.input = cost.wish();
         }
         self.hinges.reset([], cost.sides());
         (self.cost, self.rounds, self.movement, self.settled) = (cost, 0, f64::INFINITY, false);
@@ -149,7 +149,7 @@ impl Negotiator {
 
     /// Whether no shared row has a price, and the wish keeps this robot's part of each.
     fn gets_its_wish(&self) -> bool {
-        let (wish, beta) = (self.cost.clamp(self.cost.nominal), self.settings.beta);
+        let (wish, beta) = (self.cost.wish(), self.settings.beta);
         self.links.iter().all(|link| link.price(beta) == 0.0 && link.own.dot(&wish) >= link.part(self.expected[0]))
     }
 

@@ -44,8 +44,13 @@ impl Cost {
         self.weights.dot(&off.component_mul(&off))
     }
 
-    pub(crate) fn clamp(&self, input: Vec2) -> Vec2 {
+    pub(super) fn clamp(&self, input: Vec2) -> Vec2 {
         Vec2::new(input.x.max(self.lower.x).min(self.upper.x), input.y.max(self.lower.y).min(self.upper.y))
+    }
+
+    /// The best input under no rows at all.
+    pub(crate) fn wish(&self) -> Vec2 {
+        self.clamp(self.nominal)
     }
 
     /// The cost, as a function of u − nominal.

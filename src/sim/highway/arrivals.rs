@@ -10,7 +10,7 @@ use crate::mission::{Feed, Mission};
 use crate::robot::car::{CarFollowing, Whereabouts, bend_speed};
 use crate::safety::car::Car;
 use crate::safety::car::cbf::{following, stopping_before};
-use crate::sim::body::seeded_rng;
+use crate::sim::random::seeded_rng;
 use crate::world::road::Road;
 use crate::world::{Body, State};
 

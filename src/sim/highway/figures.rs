@@ -101,7 +101,7 @@ impl Figures {
     pub(super) fn watch(&mut self, traffic: &Traffic) {
         let time = traffic.time();
         self.watch_rides(traffic);
-        for _ in traffic.departed().iter().filter(|vehicle| !matches!(vehicle.control, Control::Recorded(_))) {
+        for _ in traffic.departed().iter().filter(|vehicle| !vehicle.is_recorded()) {
             self.first_through.get_or_insert(time);
             self.cars_through += 1;
         }
@@ -128,7 +128,7 @@ impl Figures {
 
     fn watch_rides(&mut self, traffic: &Traffic) {
         let (time, before) = (traffic.time(), std::mem::take(&mut self.rides));
-        for car in traffic.vehicles().iter().filter(|vehicle| !matches!(vehicle.control, Control::Recorded(_))) {
+        for car in traffic.vehicles().iter().filter(|vehicle| !vehicle.is_recorded()) {
             let known = before.binary_search_by_key(&car.id, |ride| ride.id);
             let mut ride = known.map_or_else(|_| Ride::new(car.id, time, car.state()), |index| before[index]);
             let (felt, speed) = (ride.feel(time, car.state()), car.state().velocity.norm());

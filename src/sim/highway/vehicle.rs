@@ -62,6 +62,10 @@ impl Vehicle {
         self.at.home.lane
     }
 
+    pub(super) fn is_recorded(&self) -> bool {
+        matches!(self.control, Control::Recorded(_))
+    }
+
     /// The command to brake along its lane.
     pub(super) fn braking(&self, road: &Road) -> Command {
         backup(self.body(), road.route(self.lane()), &self.at.home.car)

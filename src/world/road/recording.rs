@@ -1,11 +1,13 @@
 //! A vehicle that replays its recorded path, whatever happens around it.
 
 use crate::world::geometry::wrap_angle;
-use crate::world::{Body, Model, Pose, State};
+use crate::world::{Body, Pose, State};
 
 /// What recorded vehicles are taken to be capable of: a passenger car on a dry road.
+const MAX_SPEED: f64 = 70.0;
 const MAX_ACCEL: f64 = 4.0;
 const MAX_BRAKE: f64 = 8.0;
+const MAX_YAW_RATE: f64 = 1.0;
 
 /// A vehicle's recorded path.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,10 +23,8 @@ pub(crate) struct Recording {
 
 impl Recording {
     /// `poses` is not empty. A parked vehicle stays for ever; any other is gone after its last pose.
-    pub(super) fn new(name: String, [length, width]: [f64; 2], poses: Vec<(f64, Pose)>, is_parked: bool) -> Self {
-        let (model, radius) = (Model::Car { length, width }, length.hypot(width) / 2.0);
-        let body =
-            Body { model, radius, max_speed: 70.0, max_accel: MAX_ACCEL, max_brake: MAX_BRAKE, max_yaw_rate: 1.0 };
+    pub(super) fn new(name: String, size: [f64; 2], poses: Vec<(f64, Pose)>, is_parked: bool) -> Self {
+        let body = Body::car(size, MAX_SPEED, MAX_ACCEL, MAX_BRAKE, MAX_YAW_RATE);
         Self { name, body, poses, is_parked }
     }
 

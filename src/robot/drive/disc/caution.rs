@@ -5,9 +5,8 @@ use crate::robot::drive::perception::{Track, View};
 use crate::robot::drive::pilot::Scene;
 use crate::safety::guard::Sweep;
 use crate::safety::passive::Stopping;
-use crate::world::geometry::{nearest_on_segment, run_before};
-use crate::world::motion::braking;
-use crate::world::{Body, TICK, Vec2};
+use crate::world::geometry::{distance_to_segment, run_before};
+use crate::world::{Body, Vec2};
 
 /// Seconds of a walker's way ahead that the robot keeps out of, so that it passes behind.
 const RIGHT_OF_WAY: f64 = 2.5;
@@ -91,7 +90,7 @@ impl<'a> Caution<'a> {
             self.body.radius + person.radius + polite,
         );
         // One that is in their way already had better drive on.
-        let is_in_lane = (nearest_on_segment(here, lane[0], lane[1]) - here).norm() < 0.7 * width;
+        let is_in_lane = distance_to_segment(here, lane[0], lane[1]) < 0.7 * width;
         let run = if is_in_lane { f64::INFINITY } else { run_before(here, way, lane, width) };
         stopping
             .top_speed(gap - SPARE, closing, settings.person_speed * person.caution)
@@ -122,7 +121,6 @@ impl<'a> Caution<'a> {
 
     /// For a scan of this `age`.
     fn stopping(&self, age: f64) -> Stopping {
-        let settings = self.scene.settings;
-        Stopping { delay: age + settings.latency, run: TICK + settings.brake_delay, braking: braking(self.body) }
+        self.scene.settings.stopping(self.body, age)
     }
 }

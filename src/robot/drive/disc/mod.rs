@@ -232,8 +232,7 @@ impl Pilot for DiscPilot {
             !(sweep.clears(&reach) || other.role == Role::Stopped && sweep.escapes(&reach))
         };
         let objection = match scene.neighbours.iter().filter(could_touch).find(touches) {
-            Some(other) if other.role == Role::Silent => Some(Hindrance::Silent(other.id)),
-            Some(other) => Some(Hindrance::Robot(other.id)),
+            Some(other) => Some(other.role.hindrance(other.id)),
             None if !self.walls.iter().all(|&wall| sweep.clears_wall(wall)) => Some(Hindrance::Wall),
             None if sweep.length > scene.room => Some(Hindrance::ShortSight),
             None => Caution::new(scene, &self.body)

@@ -25,8 +25,7 @@ pub(super) fn apart(scene: &Scene, own: &Reach, neighbour: &Neighbour, limits: [
         return shared_row(neighbour.id, &pair, cbf::pair(&pair[0], &pair[1], margin, alpha, true)?);
     }
     // One that drives by sight keeps to its own half of the gap, so there is no need to back away from it.
-    let trusted =
-        !matches!(neighbour.role, Role::Silent | Role::Stopped) && (neighbour.is_heard || !scene.drives_by_sight);
+    let trusted = !neighbour.role.is_stale() && (neighbour.is_heard || !scene.drives_by_sight);
     let driving = if trusted { neighbour.usual_driving } else { neighbour.freedom.driving };
     if !could_bind(neighbour.state.position - own.position, driving) {
         return None;

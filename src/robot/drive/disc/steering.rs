@@ -74,7 +74,7 @@ impl Blocker {
             .max(standing_reach(&other.body, driving));
         let velocity = if other.role == Role::Silent { Vec2::zeros() } else { velocity };
         let centre = centre + velocity * other.age.min(0.5);
-        let course = other.intent.course.filter(|_| matches!(other.role, Role::Negotiates | Role::Cooperates));
+        let course = other.intent.course.filter(|_| other.role.cooperates());
         let course =
             course.map(|[x, y]| Vec2::new(x.into(), y.into())).filter(|course| course.norm_squared().is_finite());
         let velocity = course.map_or(velocity, |course| velocity.lerp(&course, TRUST));

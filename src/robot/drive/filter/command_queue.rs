@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::INSTANT;
 use crate::robot::drive::settings::LONGEST_LATENCY;
-use crate::world::{Body, Command, Model, State, TICK, Vec2, advance};
+use crate::world::{Body, Command, State, TICK, Vec2, advance};
 
 /// Ends a prediction whose latency is past its limit, or whose clock is too large to count ticks.
 const MOST_STEPS: usize = (LONGEST_LATENCY / TICK) as usize + 1;
@@ -30,8 +30,7 @@ impl CommandQueue {
     pub(crate) fn predict(&self, body: &Body, own: &State, now: f64, latency: f64) -> State {
         // Until its first command acts, a disc stands and a car rolls on.
         let rolling = Command { velocity: Vec2::new(own.velocity.norm(), 0.0), yaw_rate: own.yaw_rate };
-        let is_car = matches!(body.model, Model::Car { .. });
-        let mut acting = if is_car { rolling } else { Command::default() };
+        let mut acting = if body.is_car() { rolling } else { Command::default() };
         let mut acts_from = f64::NEG_INFINITY;
         let (mut state, mut time) = (*own, now);
         for &(from, command) in self.0.iter().chain([&(now + latency, acting)]) {
@@ -40,7 +39,7 @@ impl CommandQueue {
                 let seconds = (from.min(now + latency) - time).min(TICK);
                 let (mut command, left) = (acting, acts_from + TICK - time);
                 // A car's input is its acceleration, so it takes the whole of a command's tick to reach that speed.
-                if is_car && seconds + INSTANT < left && acting.velocity.x > 0.0 {
+                if body.is_car() && seconds + INSTANT < left && acting.velocity.x > 0.0 {
                     command.velocity.x += (state.velocity.norm() - acting.velocity.x) * (1.0 - seconds / left);
                 }
                 (state, time) = (advance(body, &state, &command, seconds), time + seconds);

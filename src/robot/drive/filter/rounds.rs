@@ -8,7 +8,6 @@ use crate::robot::drive::message::Content;
 use crate::robot::drive::report::Round;
 use crate::robot::drive::{Audience, DriveMessage, Method};
 use crate::safety::negotiation::{Cost, Outcome};
-use crate::world::Model;
 
 impl SafetyFilter {
     /// When to call [`advance`](Self::advance) if no message comes first. `None` once the command is out.
@@ -71,7 +70,7 @@ impl SafetyFilter {
     }
 
     fn log_round(&mut self) {
-        if matches!(self.body.model, Model::Car { .. }) {
+        if self.body.is_car() {
             self.round_log.push(Round { input: self.negotiator.input(), consensus_error: 0.0 });
         }
     }

@@ -1,13 +1,10 @@
 //! What a safety filter takes from its laser and its localiser before a tick.
 
-use crate::robot::drive::LaserFault;
 use nalgebra::Isometry2;
 
 use super::SafetyFilter;
 use crate::robot::drive::perception::{LaserScan, Observer, Track};
-use crate::robot::drive::{Hindrance, RobotId, Sighting, Wish};
-use crate::safety::passive::Stopping;
-use crate::world::motion::braking;
+use crate::robot::drive::{Hindrance, LaserFault, RobotId, Sighting, Wish};
 use crate::world::{Assumptions, Pose, State, TICK, Vec2};
 
 /// A robot that people keep below this share of the speed that it wants is waiting for them.
@@ -108,8 +105,7 @@ impl SafetyFilter {
     /// The metres from its centre within which people slow the robot, if they have all but stopped it.
     fn waiting_range(&self, own: &State) -> Option<f64> {
         let (settings, speed) = (&self.settings, self.body.max_speed);
-        let delay = self.perception.as_ref()?.view.usual_age + settings.latency;
-        let stopping = Stopping { delay, run: TICK + settings.brake_delay, braking: braking(&self.body) };
+        let stopping = settings.stopping(&self.body, self.perception.as_ref()?.view.usual_age);
         let range = stopping.metres(speed) + (settings.person_speed * stopping.seconds(speed)).max(settings.person_gap);
         let asked =
             if let Wish::Filter(command) = self.report.wish { command.velocity.norm().min(speed) } else { speed };

@@ -7,7 +7,7 @@ use super::peer::Peer;
 use super::{NeighbourTable, OVERDUE, SMALL_FLEET};
 use crate::robot::drive::{Audience, RobotId};
 use crate::safety::cbf::{PAIR_RATE, pair_range};
-use crate::world::{Model, TICK};
+use crate::world::TICK;
 
 /// Far peers get about this many beacons a tick between them…
 const FAR_BEACONS: f64 = 1.4;
@@ -27,7 +27,6 @@ impl NeighbourTable {
     /// A robot `is_in_the_way` if it holds still, asks for room or makes it. Its neighbours then need its news, row or not.
     pub(super) fn audience(&mut self, missing: &[RobotId], is_in_the_way: bool) -> Audience {
         let is_large = self.roster.as_ref().is_some_and(|roster| roster.len() > SMALL_FLEET);
-        let is_car = matches!(self.body.model, Model::Car { .. });
         if self.distant.is_some() {
             let mut ids = Vec::with_capacity(self.ids.len() + self.due.len());
             ids.extend(&self.ids);
@@ -35,7 +34,7 @@ impl NeighbourTable {
             return self.joined(ids, missing.iter().flat_map(|&id| self.committee(id).members()));
         }
         match (self.settings.earshot, self.sight.by_sensors) {
-            (None, Some(_)) if (is_large || is_car) && !self.tracks_roster => {
+            (None, Some(_)) if (is_large || self.body.is_car()) && !self.tracks_roster => {
                 self.joined(self.sightings.iter().map(|sighting| sighting.id).collect(), std::iter::empty())
             }
             (None, None) => self.thinned(missing, is_in_the_way),
@@ -53,7 +52,7 @@ impl NeighbourTable {
 
     /// The most seconds between the beacons that robot `id` was sending to this one when it was last heard.
     pub(crate) fn spacing_of(&self, id: RobotId) -> f64 {
-        let spacing = self.ids.binary_search(&id).map_or(1, |place| self.peers[place].spacing);
+        let spacing = self.peer(id).map_or(1, |peer| peer.spacing);
         f64::from(spacing.max(SPACING[0])) * TICK
     }
 
@@ -79,8 +78,7 @@ impl NeighbourTable {
         let count = ((self.tick - self.first_tick) / TICK).round() as u32;
         let mut ids = Vec::with_capacity(self.peers.len());
         for place in 0..self.peers.len() {
-            let peer = &self.peers[place];
-            let spacing = self.spacing(peer, missing, is_in_the_way);
+            let spacing = self.spacing(&self.peers[place], missing, is_in_the_way);
             let peer = &mut self.peers[place];
             if self.tick - peer.told > (f64::from(spacing) - 0.5) * TICK {
                 ids.push(peer.id);
@@ -126,7 +124,7 @@ impl NeighbourTable {
             return 1;
         }
         // One that is not heard may still hear, and drive on what others relay.
-        if self.tick - peer.heard.1 >= DISTRUST || matches!(self.body.model, Model::Car { .. }) {
+        if self.tick - peer.heard.1 >= DISTRUST || self.body.is_car() {
             return if self.leisure(body, position, self.tick - age) > FAR { longest } else { 1 };
         }
         let (freedom, alpha) = (peer.freedom(peer.earliest), self.settings.alpha.unwrap_or(PAIR_RATE));

@@ -107,9 +107,9 @@ impl NeighbourTable {
             peer.consulted = now;
         }
         self.expect_beacon(place);
-        for id in &beacon.missing {
-            if let Ok(place) = self.ids.binary_search(id) {
-                self.peers[place].asked_about = now;
+        for &id in &beacon.missing {
+            if let Some(peer) = self.peer_mut(id) {
+                peer.asked_about = now;
             }
         }
         for relayed in &beacon.relayed_states {

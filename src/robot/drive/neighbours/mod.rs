@@ -158,14 +158,15 @@ impl NeighbourTable {
             self.list_roster();
         }
         self.sightings.clear();
-        for sighting in sensed.iter().filter(|sighting| sighting.id != self.id) {
+        let own_id = self.id;
+        for sighting in sensed.iter().filter(|sighting| sighting.id != own_id) {
             let reach = self.stride(&sighting.body, self.settings.latency + self.settings.deadline + TICK)
                 + 0.5 * sighting.state.velocity.norm_squared() / sighting.body.max_brake;
             let is_far = (sighting.state.position - position).norm_squared() > reach * reach;
             if (!is_far || self.meets(sighting.id)) && is_sane(&sighting.body, &sighting.state) {
                 self.sightings.push(*sighting);
-                if let Ok(place) = self.ids.binary_search(&sighting.id) {
-                    self.peers[place].sensed = now;
+                if let Some(peer) = self.peer_mut(sighting.id) {
+                    peer.sensed = now;
                 }
             }
         }
@@ -194,8 +195,8 @@ impl NeighbourTable {
 
     /// Takes it that robot `id` begins no tick after `now`. It stands wherever it may have got to, until it is heard again.
     pub(crate) fn park(&mut self, now: f64, id: RobotId) {
-        if let Ok(place) = self.ids.binary_search(&id) {
-            self.peers[place].parked = now;
+        if let Some(peer) = self.peer_mut(id) {
+            peer.parked = now;
         }
     }
 
@@ -213,6 +214,14 @@ impl NeighbourTable {
 
     pub(super) fn meets(&self, id: RobotId) -> bool {
         self.partners().any(|partner| partner == id)
+    }
+
+    fn peer(&self, id: RobotId) -> Option<&Peer> {
+        self.ids.binary_search(&id).ok().map(|place| &self.peers[place])
+    }
+
+    fn peer_mut(&mut self, id: RobotId) -> Option<&mut Peer> {
+        self.ids.binary_search(&id).ok().map(|place| &mut self.peers[place])
     }
 
     fn committee(&self, of: RobotId) -> Committee {

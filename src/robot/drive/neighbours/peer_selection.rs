@@ -94,7 +94,7 @@ impl NeighbourTable {
             let leisure = self.leisure(&roster[id as usize].0, position, time);
             distant.put_off(id, leisure);
             if leisure < 2.0 * TICK {
-                arrivals.push(id);
+                arrivals.push(self.recalled(id, roster[id as usize].0, position, time));
             }
         }
         self.distant = Some(distant);
@@ -102,16 +102,13 @@ impl NeighbourTable {
             // They know where it starts.
             self.due = Vec::new();
         }
-        for id in arrivals {
-            self.bring_near(id);
+        for peer in arrivals {
+            self.insert(peer);
         }
     }
 
-    /// Makes a peer of a distant robot, and returns its place.
-    fn bring_near(&mut self, id: RobotId) -> Option<usize> {
-        let roster = self.roster.as_ref()?;
-        let (position, time) = self.distant.as_ref()?.recall(roster, id);
-        let body = roster[id as usize].0;
+    /// A peer for a distant robot, of which all that is known is that it was at `position` at `time` or later.
+    fn recalled(&self, id: RobotId, body: Body, position: Vec2, time: f64) -> Peer {
         let mut peer = Peer::unheard(id, body, State::at_rest(Pose { position, yaw: 0.0 }), time, &self.settings);
         // It may have been at top speed, and facing any way, where the news has it at rest.
         peer.vagueness = body.max_speed * (self.tick - time).min(1e6)
@@ -119,6 +116,6 @@ impl NeighbourTable {
             + 0.5 * body.max_speed * body.max_speed / body.max_accel;
         (peer.earliest, peer.latest) = (self.tick, self.tick);
         peer.news.body.model = Model::Omni;
-        Some(self.insert(peer))
+        peer
     }
 }

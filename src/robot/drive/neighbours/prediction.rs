@@ -63,11 +63,11 @@ impl NeighbourTable {
 
     /// Takes a peer's forecast, from its tick with this `stamp`.
     pub(in crate::robot::drive) fn hear_forecast(&mut self, from: RobotId, stamp: f64, state: State) {
-        if let Ok(place) = self.ids.binary_search(&from)
-            && stamp >= self.peers[place].news.stamp
-            && is_sane(&self.body, &state)
+        if is_sane(&self.body, &state)
+            && let Some(peer) = self.peer_mut(from)
+            && stamp >= peer.news.stamp
         {
-            self.peers[place].forecast = Some((stamp, state));
+            peer.forecast = Some((stamp, state));
         }
     }
 

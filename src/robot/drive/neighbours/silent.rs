@@ -14,7 +14,7 @@ const MOST_TOLD: usize = 256;
 impl NeighbourTable {
     /// Seconds since there was news of this robot; `None` if there has been none.
     pub(crate) fn silence(&self, now: f64, id: RobotId) -> Option<f64> {
-        let peer = &self.peers[self.ids.binary_search(&id).ok()?];
+        let peer = self.peer(id)?;
         (peer.news.stamp > NEVER).then_some(now - peer.latest)
     }
 

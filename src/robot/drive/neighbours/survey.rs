@@ -64,17 +64,17 @@ impl NeighbourTable {
         for peer in &self.peers {
             let (freedom, role) = self.assess(peer, now);
             let is_sensed = peer.sensed == self.tick;
-            if is_sensed && (freedom.driving > sensed_driving || matches!(role, Role::Silent | Role::Stopped)) {
+            if is_sensed && (freedom.driving > sensed_driving || role.is_stale()) {
                 continue;
             }
             if self.is_bounded_by_sight(peer, now) {
                 continue;
             }
             let (news, offset) = (&peer.news, peer.news.state.position - self.position);
-            let yield_request = peer.yield_request.as_ref().filter(|_| role != Role::Silent && role != Role::Stopped);
+            let yield_request = peer.yield_request.as_ref().filter(|_| !role.is_stale());
             let limit = self.stride(&news.body, freedom.driving) + freedom.spread;
             let is_far = offset.norm_squared() > limit * limit && yield_request.is_none();
-            if is_far && (matches!(role, Role::Silent | Role::Stopped) || !self.meets(peer.id)) {
+            if is_far && (role.is_stale() || !self.meets(peer.id)) {
                 continue;
             }
             if !is_sensed && self.is_out_of_sight(peer, now) {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::world::Vec2;
-use crate::world::geometry::nearest_on_segment;
+use crate::world::geometry::distance_to_segment;
 
 /// The side of a cell in metres.
 pub(crate) const CELL: f64 = 0.05;
@@ -66,7 +66,7 @@ impl Costmap {
     /// The first thing that a disc of this `radius` meets along these `legs`.
     pub(crate) fn first_on(&self, legs: impl IntoIterator<Item = [Vec2; 2]>, radius: f64) -> Option<Vec2> {
         legs.into_iter().take_while(|_| !self.cells.is_empty()).find_map(|[a, b]| {
-            let met = self.points().filter(|&point| (nearest_on_segment(point, a, b) - point).norm() < radius);
+            let met = self.points().filter(|&point| distance_to_segment(point, a, b) < radius);
             met.min_by(|p, q| (p - a).norm().total_cmp(&(q - a).norm()))
         })
     }

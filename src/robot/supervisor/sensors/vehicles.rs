@@ -2,7 +2,7 @@
 
 use super::reading::{Placement, checked_twist};
 use crate::world::geometry::{heading, turned};
-use crate::world::{Body, Command, Model, State};
+use crate::world::{Body, Command, State};
 
 /// No vehicle's size or limit, in metres and seconds, is larger.
 const LARGEST: f64 = 1000.0;
@@ -22,12 +22,12 @@ pub struct SeenVehicle {
 impl SeenVehicle {
     /// `None` unless all its numbers make sense.
     pub fn checked(&self) -> Option<(Body, State)> {
-        let ([length, width], [max_speed, max_accel, max_brake, max_yaw_rate]) = (self.size, self.limits);
+        let [max_speed, max_accel, max_brake, max_yaw_rate] = self.limits;
         let is_sound = self.size.iter().chain(&self.limits).all(|&value| value > 0.0 && value < LARGEST);
         let (pose, twist) = self.pose.flat().zip(checked_twist(self.twist)).filter(|_| is_sound)?;
-        let (model, radius, yaw) = (Model::Car { length, width }, length.hypot(width) / 2.0, pose.rotation.angle());
+        let yaw = pose.rotation.angle();
         let (position, velocity) = (pose.translation.vector, turned(twist.velocity, heading(yaw)));
         let state = State { position, yaw, velocity, yaw_rate: twist.yaw_rate };
-        Some((Body { model, radius, max_speed, max_accel, max_brake, max_yaw_rate }, state))
+        Some((Body::car(self.size, max_speed, max_accel, max_brake, max_yaw_rate), state))
     }
 }

@@ -10,7 +10,8 @@ use super::{Control, Vehicle, idm};
 use crate::mission::{FaultKind, Mission, Roadway};
 use crate::robot::car::Whereabouts;
 use crate::robot::drive::{RobotId, Sighting};
-use crate::sim::body::{measured, seeded_rng};
+use crate::sim::body::measured;
+use crate::sim::random::seeded_rng;
 use crate::world::geometry::heading;
 use crate::world::road::Road;
 use crate::world::{Command, State, TICK};
@@ -114,7 +115,7 @@ impl Traffic {
     /// none, it brakes along its lane.
     pub(crate) fn command(&mut self, id: RobotId, delay: f64, command: Option<Command>) {
         let from = self.time() + delay;
-        if let Ok(index) = self.vehicles.binary_search_by_key(&id, |vehicle| vehicle.id) {
+        if let Some(index) = self.index_of(id) {
             let vehicle = &mut self.vehicles[index];
             vehicle.commands.issue(from, command.unwrap_or_else(|| vehicle.braking(&self.roadway.road)));
         }
@@ -123,7 +124,7 @@ impl Traffic {
     /// Puts a car that something else moves where that has it.
     #[cfg(feature = "ros")]
     pub(crate) fn place(&mut self, id: RobotId, state: &State) {
-        if let Ok(index) = self.vehicles.binary_search_by_key(&id, |vehicle| vehicle.id) {
+        if let Some(index) = self.index_of(id) {
             self.vehicles[index].move_to(&self.roadway.road, state);
         }
     }
@@ -155,7 +156,11 @@ impl Traffic {
 
     /// The vehicle with this id, while it is on the road.
     pub(crate) fn vehicle(&self, id: RobotId) -> Option<&Vehicle> {
-        self.vehicles.binary_search_by_key(&id, |vehicle| vehicle.id).ok().map(|index| &self.vehicles[index])
+        self.index_of(id).map(|index| &self.vehicles[index])
+    }
+
+    fn index_of(&self, id: RobotId) -> Option<usize> {
+        self.vehicles.binary_search_by_key(&id, |vehicle| vehicle.id).ok()
     }
 
     /// Those that left the road in the last step.
@@ -170,9 +175,8 @@ impl Traffic {
 
     /// Whether the horizon has come, or every car has left and no more will come.
     pub(crate) fn is_over(&self) -> bool {
-        let is_recorded = |vehicle: &Vehicle| matches!(vehicle.control, Control::Recorded(_));
         self.time() > self.mission.horizon - TICK / 2.0
-            || (self.arrivals.is_empty() && self.vehicles.iter().all(is_recorded))
+            || (self.arrivals.is_empty() && self.vehicles.iter().all(Vehicle::is_recorded))
     }
 
     /// Whether a fault of this kind is upon the car now.

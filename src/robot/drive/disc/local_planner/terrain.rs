@@ -9,7 +9,7 @@ use rstar::{AABB, RTree};
 use crate::robot::drive::disc::floor::Floor;
 use crate::robot::drive::disc::steering::Blocker;
 use crate::robot::drive::pilot::{Neighbour, Scene};
-use crate::world::geometry::{heading, nearest_on_segment};
+use crate::world::geometry::{distance_to_segment, heading};
 use crate::world::{Body, Obstacles, Vec2};
 
 /// The most pieces in which a line is timed.
@@ -108,7 +108,7 @@ impl Terrain {
     pub(crate) fn spare_along(&self, a: Vec2, b: Vec2) -> f64 {
         let limit = self.width + self.comfort;
         let walls = self.obstacles().segment_clearance(a, b, limit) - self.width;
-        let off = |&(centre, radius): &(Vec2, f64)| (nearest_on_segment(centre, a, b) - centre).norm() - radius;
+        let off = |&(centre, radius): &(Vec2, f64)| distance_to_segment(centre, a, b) - radius;
         self.discs.iter().map(off).fold(walls.min(self.spare_from_points(a, b)), f64::min)
     }
 
@@ -117,10 +117,7 @@ impl Terrain {
         let Some(points) = &self.points else { return f64::INFINITY };
         let range = self.width + self.comfort;
         let near = AABB::from_corners(a.inf(&b).add_scalar(-range).into(), a.sup(&b).add_scalar(range).into());
-        let off = |point: &GeomWithData<[f64; 2], f64>| {
-            let centre = Vec2::from(*point.geom());
-            (nearest_on_segment(centre, a, b) - centre).norm() - point.data
-        };
+        let off = |point: &Disc| distance_to_segment(Vec2::from(*point.geom()), a, b) - point.data;
         points.locate_in_envelope(near).map(off).fold(self.comfort, f64::min)
     }
 

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::world::{Map, Obstacles, Zones};
+use crate::safety::guard::Wall;
+use crate::world::{Map, Obstacles, Vec2, Zones};
 
 /// The map, and the zones that bind this robot.
 #[derive(Clone, Debug, Default)]
@@ -25,4 +26,9 @@ impl Floor {
     pub(super) fn keep_outs(&self) -> Obstacles<'_> {
         Obstacles::new(None, &self.zones)
     }
+}
+
+/// Those of the `points` that are within `range` of `centre`, as walls of no length.
+pub(super) fn points_near(points: impl Iterator<Item = Vec2>, centre: Vec2, range: f64) -> impl Iterator<Item = Wall> {
+    points.filter(move |point| (point - centre).norm_squared() < range * range).map(|point| [point; 2])
 }

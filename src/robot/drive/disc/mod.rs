@@ -19,20 +19,20 @@ use std::sync::Arc;
 
 use caution::Caution;
 use course::{Course, Setbacks};
-use floor::Floor;
+use floor::{Floor, points_near};
 use rows::own_row;
 use traffic_rules::TrafficRules;
 pub(crate) use traffic_rules::{ROW_MARGIN, SPEED_MARGIN, slowing_for_zones};
 
 use super::pilot::{Neighbour, Pilot, Role, Scene};
-use super::{Hindrance, Intent, Problem, Wish, YieldRequest};
+use super::{Hindrance, Intent, Problem, Row, Wish, YieldRequest};
 use crate::safety::cbf;
 use crate::safety::guard::{Sweep, Wall};
 use crate::safety::negotiation::Cost;
 use crate::safety::reach::{Freedom, Reach};
 use crate::world::geometry::{heading, turned};
 use crate::world::motion::{advance, braking};
-use crate::world::{Body, Command, Map, Model, Obstacles, State, TICK, Vec2, Zones};
+use crate::world::{Body, Command, Map, Model, State, TICK, Vec2, Zones};
 
 #[derive(Debug)]
 pub(crate) struct DiscPilot {
@@ -100,6 +100,24 @@ impl DiscPilot {
         (limit < speed).then_some(cause)
     }
 
+    /// Lists the walls and keep-out zones nearby, which the guard checks too, and adds a row for each that could bind.
+    fn add_wall_rows(&mut self, scene: &Scene, own: &Reach, limits: [Vec2; 2], rows: &mut Vec<Row>) {
+        let margin = scene.wall_margin(&self.body);
+        let range = cbf::wall_range(own, margin) + scene.settings.position_error;
+        self.walls.clear();
+        self.floor.walls().for_each_wall_near(own.position, range, |from, to| self.walls.push([from, to]));
+        self.walls.extend(points_near(scene.obstacles.iter().copied(), own.position, range));
+        self.keep_outs.clear();
+        if self.course.trespass.is_none() {
+            self.floor.keep_outs().for_each_wall_near(own.position, range, |from, to| self.keep_outs.push([from, to]));
+        }
+        for (walls, cause) in [(&self.walls, Hindrance::Wall), (&self.keep_outs, Hindrance::KeepOut)] {
+            let conditions = walls.iter().filter_map(|&wall| cbf::wall(own, wall, margin));
+            let binding = conditions.filter_map(|row| own_row(None, row.own, row.bound, limits));
+            rows.extend(binding.map(|row| row.standing_for(cause)));
+        }
+    }
+
     /// Whether it may only slow along the arc of its wish.
     fn keeps_arc(&self, scene: &Scene) -> bool {
         self.course.obeys && scene.settings.keep_arc && scene.view.is_none()
@@ -163,19 +181,7 @@ impl Pilot for DiscPilot {
             .rows
             .extend(scene.neighbours.iter().filter_map(|neighbour| rows::apart(scene, &own, neighbour, limits)));
         problem.rows.extend(scene.neighbours.iter().filter_map(|neighbour| rows::hold(scene, &own, neighbour, limits)));
-
-        let margin = scene.wall_margin(&self.body);
-        let range = cbf::wall_range(&own, margin) + scene.settings.position_error;
-        gather_walls(self.floor.walls(), scene.obstacles.iter().copied(), own.position, range, &mut self.walls);
-        self.keep_outs.clear();
-        if self.course.trespass.is_none() {
-            self.floor.keep_outs().for_each_wall_near(own.position, range, |from, to| self.keep_outs.push([from, to]));
-        }
-        for (walls, cause) in [(&self.walls, Hindrance::Wall), (&self.keep_outs, Hindrance::KeepOut)] {
-            let conditions = walls.iter().filter_map(|&wall| cbf::wall(&own, wall, margin));
-            let rows = conditions.filter_map(|row| own_row(None, row.own, row.bound, limits));
-            problem.rows.extend(rows.map(|row| row.standing_for(cause)));
-        }
+        self.add_wall_rows(scene, &own, limits, &mut problem.rows);
         if let Some(next) = next {
             problem.rows.extend(TrafficRules { floor: &self.floor, body: &self.body, scene }.rows(&own, next, limits));
         }
@@ -271,11 +277,4 @@ impl Pilot for DiscPilot {
             (self.floor.zones, self.course) = (zones, Course::new(self.body));
         }
     }
-}
-
-/// Lists the `fixed` walls and the `points` within `range` of `centre`.
-fn gather_walls(fixed: Obstacles, points: impl Iterator<Item = Vec2>, centre: Vec2, range: f64, walls: &mut Vec<Wall>) {
-    walls.clear();
-    fixed.for_each_wall_near(centre, range, |from, to| walls.push([from, to]));
-    walls.extend(points.filter(|point| (point - centre).norm_squared() < range * range).map(|point| [point; 2]));
 }

@@ -7,14 +7,15 @@
 use std::sync::LazyLock;
 
 use super::caution::Caution;
+use super::floor::points_near;
 use super::traffic_rules::TrafficRules;
 use crate::robot::drive::RobotId;
 use crate::robot::drive::pilot::{Neighbour, Role, Scene};
 use crate::safety::guard::{Wall, best_parting};
-use crate::safety::reach::{Freedom, Reach, standing_reach};
+use crate::safety::reach::{Reach, standing_reach};
 use crate::world::geometry::{heading, run_before, time_to_enter, turned};
 use crate::world::motion::braking;
-use crate::world::{Body, Obstacles, TICK, Vec2, Zones};
+use crate::world::{Body, TICK, Vec2};
 
 /// Radians by which the aim moves to the right when the way ahead is shut.
 const KEEP_RIGHT: f64 = 0.8;
@@ -67,7 +68,6 @@ impl Blocker {
             let width = ways.map(|way| reach.extent(way) - shift.dot(&way)).fold(0.0, f64::max);
             return Self { centre: centre + shift, velocity: Vec2::zeros(), radius: radius + width, turns: false };
         }
-        let Freedom { spread, .. } = other.freedom;
         let (driving, accel) = (other.usual_driving.min(0.5), other.body.max_accel);
         let speed = (velocity.norm() + accel * driving).min(other.body.max_speed);
         let sideways = (0.5 * accel * driving * (driving + speed / braking(&other.body)))
@@ -78,7 +78,7 @@ impl Blocker {
         let course =
             course.map(|[x, y]| Vec2::new(x.into(), y.into())).filter(|course| course.norm_squared().is_finite());
         let velocity = course.map_or(velocity, |course| velocity.lerp(&course, TRUST));
-        Self { centre, velocity, radius: radius + spread.min(radius) + sideways, turns: course.is_some() }
+        Self { centre, velocity, radius: radius + other.freedom.spread.min(radius) + sideways, turns: course.is_some() }
     }
 }
 
@@ -143,37 +143,17 @@ impl Steering {
     pub(super) fn velocity(&mut self, rules: TrafficRules, straight: Vec2, distance: f64, speed: f64) -> Vec2 {
         let TrafficRules { floor, body, scene } = rules;
         let (here, range) = (scene.own.position, distance.min(lookahead(body)));
-        self.blockers.clear();
-        for other in scene.neighbours {
-            let mut blocker = Blocker::new(scene, body, other);
-            blocker.centre -= here;
-            // An aim close beside a robot must stay reachable.
-            blocker.radius =
-                blocker.radius.min((blocker.centre - straight * distance).norm().max(body.radius + other.body.radius));
-            self.blockers.push(blocker);
-        }
-        for (caution, person) in
-            Caution::new(scene, body).iter().flat_map(|it| it.people().iter().map(move |p| (it, p)))
-        {
-            let centre = person.position - here;
-            let radius =
-                caution.berth(person).min((centre - straight * distance).norm().max(body.radius + person.radius));
-            self.blockers.push(Blocker { centre, velocity: person.velocity, radius, turns: false });
-        }
+        self.list_blockers(scene, body, straight * distance);
         let width = body.radius + scene.settings.position_error + 2.0 * scene.wall_margin(body);
-        super::gather_walls(
-            Obstacles::new(None, Zones::none()),
-            scene.loose_obstacles(),
-            here,
-            range + width,
-            &mut self.walls,
-        );
+        // The route keeps clear of the map, so its walls count only once the robot has to swerve.
+        self.walls.clear();
+        self.walls.extend(points_near(scene.loose_obstacles(), here, range + width));
         let last = self.last.filter(|last| !last.is_straight).map(|last| last.direction);
         let ahead = self.free_of_robots(straight, speed, range).min(self.free_of_walls(here, straight, width, range));
         if ahead >= range && self.pressure < 0.1 {
             return self.choose(straight, None, speed);
         }
-        super::gather_walls(floor.obstacles(), scene.loose_obstacles(), here, range + width, &mut self.walls);
+        floor.obstacles().for_each_wall_near(here, range + width, |from, to| self.walls.push([from, to]));
 
         let open = |way: Vec2, range: f64| rules.lawful_run(way, self.free_of_walls(here, way, width, range));
 
@@ -209,6 +189,29 @@ impl Steering {
         let eased = turned(best, heading(-give * self.pressure));
         let has_room = open(eased, body.radius) >= body.radius;
         self.choose(straight, Some([best, if has_room { eased } else { best }]), speed)
+    }
+
+    /// Lists the robots and the people, each shrunk so that an `aim` close beside it stays reachable. All are relative
+    /// to the robot.
+    fn list_blockers(&mut self, scene: &Scene, body: &Body, aim: Vec2) {
+        let fitted = |blocker: Blocker, their_radius: f64| {
+            let centre = blocker.centre - scene.own.position;
+            Blocker {
+                centre,
+                radius: blocker.radius.min((centre - aim).norm().max(body.radius + their_radius)),
+                ..blocker
+            }
+        };
+        self.blockers.clear();
+        self.blockers
+            .extend(scene.neighbours.iter().map(|other| fitted(Blocker::new(scene, body, other), other.body.radius)));
+        if let Some(caution) = Caution::new(scene, body) {
+            for person in caution.people() {
+                let radius = caution.berth(person);
+                let blocker = Blocker { centre: person.position, velocity: person.velocity, radius, turns: false };
+                self.blockers.push(fitted(blocker, person.radius));
+            }
+        }
     }
 
     /// Takes the `swerve`, as chosen and as driven, or else the `straight` way. Returns the velocity to drive at.

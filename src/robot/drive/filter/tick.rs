@@ -165,27 +165,35 @@ impl SafetyFilter {
         if now > self.survey.expires || now > self.tick && self.table.lag() > 0 {
             self.survey = self.table.survey(now, &mut self.neighbours);
         }
-        let has_lease = self.wish != Wish::Stop && self.table.has_lease();
-        let (scene, mut objection) = (scene!(self), None);
-        let command = if self.wish == Wish::Stop {
-            self.pilot.fallback(scene, None)
-        } else if now - self.tick > self.settings.latency.max(TICK) + self.settings.brake_delay {
-            objection = Some(Hindrance::Late);
-            self.pilot.fallback(scene, None)
-        } else if let Some(doubt) = self.doubt() {
-            objection = Some(doubt);
-            self.pilot.fallback(scene, Some(&self.pilot.wished()))
-        } else if !has_lease {
-            objection = Some(Hindrance::NoLease);
-            self.pilot.fallback(scene, None)
-        } else {
-            let chosen = self.pilot.command(scene, &self.problem);
-            objection = self.pilot.objection(scene, &chosen);
-            if objection.is_some() { self.pilot.fallback(scene, Some(&chosen)) } else { chosen }
-        };
+        let (command, objection) = self.guarded_command(now);
         self.phase = Phase::Done;
         self.table.note_rows(self.problem.rows.iter().filter_map(|row| row.neighbour));
         self.commands.issue(self.tick + self.settings.latency, command);
+        self.write_report(command, objection, outcome);
+        command
+    }
+
+    /// The command for the chosen input; or a safe one in its place, and why.
+    fn guarded_command(&mut self, now: f64) -> (Command, Option<Hindrance>) {
+        let has_lease = self.wish != Wish::Stop && self.table.has_lease();
+        let scene = scene!(self);
+        if self.wish == Wish::Stop {
+            (self.pilot.fallback(scene, None), None)
+        } else if now - self.tick > self.settings.latency.max(TICK) + self.settings.brake_delay {
+            (self.pilot.fallback(scene, None), Some(Hindrance::Late))
+        } else if let Some(doubt) = self.doubt() {
+            (self.pilot.fallback(scene, Some(&self.pilot.wished())), Some(doubt))
+        } else if !has_lease {
+            (self.pilot.fallback(scene, None), Some(Hindrance::NoLease))
+        } else {
+            let chosen = self.pilot.command(scene, &self.problem);
+            let objection = self.pilot.objection(scene, &chosen);
+            (if objection.is_some() { self.pilot.fallback(scene, Some(&chosen)) } else { chosen }, objection)
+        }
+    }
+
+    /// The problem and the log of rounds move into the report, and the last report's buffers serve the next tick.
+    fn write_report(&mut self, command: Command, objection: Option<Hindrance>, outcome: Outcome) {
         let mut problem = std::mem::take(&mut self.report.problem);
         std::mem::swap(&mut problem, &mut self.problem);
         let mut round_log = std::mem::take(&mut self.report.round_log);
@@ -214,7 +222,6 @@ impl SafetyFilter {
             problem,
             round_log,
         };
-        command
     }
 }
 

@@ -3,7 +3,7 @@
 use super::peer::{JITTER, NEVER, Peer, ticks_begun};
 use super::{CREDIBLE, NeighbourTable, OVERDUE};
 use crate::robot::drive::pilot::{Neighbour, Role, Shared};
-use crate::robot::drive::{Intent, Method};
+use crate::robot::drive::{Intent, Method, Sighting};
 use crate::safety::reach::Freedom;
 use crate::world::TICK;
 
@@ -101,32 +101,9 @@ impl NeighbourTable {
         }
         let heard = neighbours.len();
         for sighting in &self.sightings {
-            if neighbours[..heard].binary_search_by_key(&sighting.id, |neighbour| neighbour.id).is_ok() {
-                continue;
+            if neighbours[..heard].binary_search_by_key(&sighting.id, |neighbour| neighbour.id).is_err() {
+                neighbours.push(self.sensed_neighbour(sighting, sensed_driving, now));
             }
-            let peer = self.ids.binary_search(&sighting.id).ok().map(|place| &self.peers[place]);
-            let talker = peer.filter(|peer| now - peer.heard.1 < CREDIBLE);
-            let shared =
-                talker.filter(|peer| self.assess(peer, now).1 == Role::Negotiates).map(|peer| self.shared_with(peer));
-            let (brake_delay, spread) = (self.settings.brake_delay, self.settings.position_error);
-            neighbours.push(Neighbour {
-                id: sighting.id,
-                body: sighting.body,
-                state: sighting.state,
-                age: self.sighting_age + self.settings.latency,
-                freedom: Freedom { driving: sensed_driving, brake_delay, early: 0.0, spread },
-                usual_driving: sensed_driving,
-                role: match talker {
-                    _ if shared.is_some() => Role::Negotiates,
-                    Some(peer) if peer.news.yields => Role::Cooperates,
-                    _ => Role::Unyielding,
-                },
-                shared: shared.unwrap_or_default(),
-                intent: talker.map_or(Intent::default(), |peer| peer.news.intent),
-                yield_request: talker.and_then(|peer| peer.yield_request.clone()),
-                is_heard: talker.is_some(),
-                rendezvous: talker.and_then(|peer| peer.rendezvous.clone()),
-            });
         }
         let has_listened = self.settings.earshot.is_none_or(|earshot| now - self.first_tick >= earshot.timeout);
         let room = match self.sight.room().filter(|_| relies_on_sight) {
@@ -135,6 +112,33 @@ impl NeighbourTable {
             None => f64::INFINITY,
         };
         Survey { room, drives_by_sight: self.drives_by_sight(), expires }
+    }
+
+    /// A robot where it was sensed, which may have been `driving` for so many seconds since. Its role comes from its
+    /// beacons, if it is heard too.
+    fn sensed_neighbour(&self, sighting: &Sighting, driving: f64, now: f64) -> Neighbour {
+        let talker = self.peer(sighting.id).filter(|peer| now - peer.heard.1 < CREDIBLE);
+        let shared =
+            talker.filter(|peer| self.assess(peer, now).1 == Role::Negotiates).map(|peer| self.shared_with(peer));
+        let (brake_delay, spread) = (self.settings.brake_delay, self.settings.position_error);
+        Neighbour {
+            id: sighting.id,
+            body: sighting.body,
+            state: sighting.state,
+            age: self.sighting_age + self.settings.latency,
+            freedom: Freedom { driving, brake_delay, early: 0.0, spread },
+            usual_driving: driving,
+            role: match talker {
+                _ if shared.is_some() => Role::Negotiates,
+                Some(peer) if peer.news.yields => Role::Cooperates,
+                _ => Role::Unyielding,
+            },
+            shared: shared.unwrap_or_default(),
+            intent: talker.map_or(Intent::default(), |peer| peer.news.intent),
+            yield_request: talker.and_then(|peer| peer.yield_request.clone()),
+            is_heard: talker.is_some(),
+            rendezvous: talker.and_then(|peer| peer.rendezvous.clone()),
+        }
     }
 
     /// What a peer may have done by `now`, and how it takes part.

@@ -25,7 +25,7 @@ pub(crate) struct Negotiation {
 impl Negotiation {
     pub(crate) fn new(mission: &Mission, settings: &Settings) -> Self {
         let mut tuning = settings.tuning().with(&mission.negotiation);
-        tuning.alpha.get_or_insert(if mission.road.is_some() { car::cbf::RECOVERY } else { cbf::PAIR_RATE });
+        tuning.alpha.get_or_insert(if mission.road.is_some() { car::cbf::ALPHA } else { cbf::PAIR_ALPHA });
         let method = match settings.method {
             Method::Negotiated => "negotiated",
             Method::Central => "central",

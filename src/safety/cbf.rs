@@ -11,11 +11,11 @@ use crate::world::motion::braking;
 use crate::world::{Body, LEAST_GAP, TICK, Vec2};
 
 /// The usual α for two robots, per second.
-pub(crate) const PAIR_RATE: f64 = 4.0;
+pub(crate) const PAIR_ALPHA: f64 = 4.0;
 /// α for a wall. Walls hold no surprises, and a low rate would slow a robot in every doorway.
-const WALL_RATE: f64 = 10.0;
+const WALL_ALPHA: f64 = 10.0;
 /// α for two robots that must stay within reach.
-const HOLD_RATE: f64 = 2.0;
+const HOLD_ALPHA: f64 = 2.0;
 /// The share of the slower one's top speed at which two robots that are out of reach are drawn together.
 const PULL: f64 = 0.2;
 
@@ -103,7 +103,7 @@ pub(crate) fn hold(own: &Reach, other: &Reach, reach: f64) -> Option<Condition> 
         let ahead = robot.velocity.try_normalize(0.0).unwrap_or_default();
         in_inputs(robot, towards * lever(robot) + ahead * (robot.velocity.dot(&towards) * stopping))
     };
-    let alpha_h = (HOLD_RATE * (reach - offset.norm())).max(-PULL * own.body.max_speed.min(other.body.max_speed));
+    let alpha_h = (HOLD_ALPHA * (reach - offset.norm())).max(-PULL * own.body.max_speed.min(other.body.max_speed));
     let parting = (other.velocity - own.velocity).dot(&towards);
     Some(Condition::of_cbf(alpha_h, -parting, effect(own, towards), effect(other, -towards)))
 }
@@ -118,7 +118,7 @@ pub(crate) fn wall(own: &Reach, wall: Wall, margin: f64) -> Option<Condition> {
     };
     let mine = Approach::new(own, towards);
     let h = (distance - own.body.radius - own.freedom.spread - LEAST_GAP - margin).max(-mine.run_up);
-    Some(Condition::of_cbf(WALL_RATE * h, -mine.speed, mine.effect, Vec2::zeros()))
+    Some(Condition::of_cbf(WALL_ALPHA * h, -mine.speed, mine.effect, Vec2::zeros()))
 }
 
 /// The condition that a robot's velocity along `way` is at least −`drift`: h = way·v + drift. α is slow enough for its
@@ -139,7 +139,7 @@ pub(crate) fn pair_range(body: &Body, freedom: &Freedom, alpha: f64) -> f64 {
 pub(crate) fn wall_range(own: &Reach, margin: f64) -> f64 {
     let lever = 2.0 * TICK + own.freedom.brake_delay + 2.0 * own.speed * own.stopping;
     let push = 1.5 * own.body.max_accel.max(own.body.max_brake) + own.speed * own.body.max_yaw_rate;
-    own.body.radius + own.radius + 2.0 * LEAST_GAP + margin + (own.speed + lever * push) / WALL_RATE
+    own.body.radius + own.radius + 2.0 * LEAST_GAP + margin + (own.speed + lever * push) / WALL_ALPHA
 }
 
 #[cfg(test)]
@@ -157,7 +157,7 @@ mod tests {
     #[test]
     fn both_robots_build_the_same_row() {
         let (a, b) = (robot(Model::Omni, 0.0, 0.0, 0.3, 0.8), robot(Model::DiffDrive, 1.2, 0.4, 2.9, 0.5));
-        let (ab, ba) = (pair(&a, &b, 0.02, PAIR_RATE, true).unwrap(), pair(&b, &a, 0.02, PAIR_RATE, true).unwrap());
+        let (ab, ba) = (pair(&a, &b, 0.02, PAIR_ALPHA, true).unwrap(), pair(&b, &a, 0.02, PAIR_ALPHA, true).unwrap());
         assert!((ab.own - ba.theirs).norm() + (ab.theirs - ba.own).norm() + (ab.bound - ba.bound).abs() < 1e-12);
     }
 
@@ -182,6 +182,6 @@ mod tests {
     #[test]
     fn robots_that_stand_inside_the_margin_may_stay() {
         let (a, b) = (robot(Model::Omni, 0.0, 0.0, 0.0, 0.0), robot(Model::Omni, 0.401, 0.0, 0.0, 0.0));
-        assert_eq!(pair(&a, &b, 0.02, PAIR_RATE, true).unwrap().bound, 0.0);
+        assert_eq!(pair(&a, &b, 0.02, PAIR_ALPHA, true).unwrap().bound, 0.0);
     }
 }

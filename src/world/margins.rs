@@ -77,15 +77,15 @@ impl Margins {
         let (radius, error) = (body.radius, assumptions.position_error);
         let tolerance = (0.03 * radius).clamp(0.001, 0.02) + 0.25 * error;
         // Its neighbours allow for some ticks of any command from a standing robot, and for its braking after them.
-        let lunge = |ticks: f64| {
+        let reach_from_rest = |ticks: f64| {
             let speed = (gain(body) * ticks * TICK).min(body.max_speed);
             speed * (0.5 * ticks * TICK + assumptions.brake_delay + 0.5 * speed / braking(body))
         };
         Self {
             error,
             tolerance,
-            gap: error + 0.5 * (assumptions.pair_margin(radius) + LEAST_GAP) + lunge(2.0) + tolerance,
-            lost_beacon: lunge(3.0) - lunge(2.0),
+            gap: error + 0.5 * (assumptions.pair_margin(radius) + LEAST_GAP) + reach_from_rest(2.0) + tolerance,
+            lost_beacon: reach_from_rest(3.0) - reach_from_rest(2.0),
             // The barrier keeps the error in hand. A noisy pose must leave it that much on most ticks.
             wall: 1.5 * error + assumptions.wall_margin(radius) + LEAST_GAP,
             comfort: (0.45 * radius).min(0.06 + 0.1 * radius),

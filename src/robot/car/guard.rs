@@ -49,7 +49,7 @@ fn is_in_the_way(view: &View, neighbour: &Neighbour, braked: &Whereabouts, fails
         fails(&|own| if is_pulling_out { in_lane(own).max(on_the_ground(own)) } else { in_lane(own) })
     };
     // Where the other can hardly have moved, it does not matter where its lane leads.
-    if envelope.is_rooted() {
+    if envelope.stays_put() {
         return fails(&|own| envelope.clearance_in_lane(&own.home.car));
     }
     let mut meet = false;

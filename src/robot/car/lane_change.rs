@@ -17,7 +17,8 @@ const NEEDFUL_BRAKING: f64 = 0.48;
 /// Seconds after a change, or a change given up, before the next one by choice.
 const REST: f64 = 4.0;
 /// The new lane must have been there for so many seconds of driving, and go on for so many.
-const SPAN: [f64; 2] = [2.0, 4.0];
+const LANE_BEHIND: f64 = 2.0;
+const LANE_AHEAD: f64 = 4.0;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct LaneChange {
@@ -101,7 +102,7 @@ fn better_lane(situation: &Situation, breakdowns: &Breakdowns, side: usize, to_b
     // A vehicle that stands may turn out to have broken down.
     let has_standing = |claim| standing_ahead(situation, claim).next().is_some();
     let is_open = situation.road.lanes()[claim.lane].merges_into.is_none()
-        && claim.car.along > SPAN[0] * claim.car.speed
+        && claim.car.along > LANE_BEHIND * claim.car.speed
         && breakdowns.free_length(situation, &claim).is_infinite()
         && (has_standing(&situation.own.home) || !has_standing(&claim));
     let there = is_open.then(|| prospect(situation, breakdowns, &claim))?;
@@ -152,7 +153,7 @@ fn way_round(situation: &Situation, breakdowns: &Breakdowns, side: usize, free_l
 /// The car as it would be in the lane on `side` of `from`, if that lane goes on beside it.
 fn next_lane(situation: &Situation, from: &Claim, side: usize) -> Option<Claim> {
     let (road, route) = (situation.road, situation.road.route(from.lane));
-    let (beside, ahead) = (route.station(from.car.along).beside[side]?, from.car.along + SPAN[1] * from.car.speed);
+    let (beside, ahead) = (route.station(from.car.along).beside[side]?, from.car.along + LANE_AHEAD * from.car.speed);
     let lasts = ahead < route.own_length && road.abreast(from.lane, ahead, beside.lane).is_some();
     (lasts && !road.is_hidden(beside.lane, beside.along))
         .then(|| Claim { lane: beside.lane, car: situation.own.in_lane(road, beside.lane, beside.along) })

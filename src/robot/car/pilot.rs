@@ -78,7 +78,7 @@ impl Pilot for CarPilot {
         0.02
     }
 
-    fn pose(&mut self, scene: &Scene, problem: &mut Problem) -> Option<Hindrance> {
+    fn build_problem(&mut self, scene: &Scene, problem: &mut Problem) -> Option<Hindrance> {
         let has_jumped = (scene.own.position - self.own.state.position).norm() > 4.0 * self.body.radius;
         let before = (self.is_placed && !has_jumped).then(|| self.own.spot());
         self.own = Whereabouts::new(&self.road, &self.body, scene.own, before, self.behaviour.bound_for());

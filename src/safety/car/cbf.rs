@@ -19,10 +19,10 @@ const SOONEST: f64 = 2.0;
 /// Ahead of a merge, the gap that is asked for grows by this much a metre driven.
 const FUNNEL: f64 = 0.12;
 /// The α of ḣ ≥ −α h, a second: along the lane, and across it.
-pub(crate) const RECOVERY: f64 = 1.0;
-const SIDE_RECOVERY: f64 = 2.5;
+pub(crate) const ALPHA: f64 = 1.0;
+const SIDE_ALPHA: f64 = 2.5;
 /// The least α with which a negative barrier recovers ahead of a merge.
-const SLOWEST_RECOVERY: f64 = 0.3;
+const LEAST_ALPHA: f64 = 0.3;
 
 /// A CBF h over one or two cars, with ḣ = `rate` + Σ `gains`·u.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,23 +30,23 @@ pub(crate) struct Cbf {
     pub(crate) value: f64,
     pub(crate) rate: f64,
     pub(crate) gains: [Vec2; 2],
-    recovery: f64,
+    alpha: f64,
 }
 
 impl Cbf {
     /// The b of the condition Σ `gains`·u ≥ b, which is ḣ ≥ −α h.
     pub(crate) fn bound(&self) -> f64 {
-        -self.recovery * self.value - self.rate
+        -self.alpha * self.value - self.rate
     }
 
     /// Whether h is under `threshold`, or is falling so fast that it counts as if it were.
     pub(crate) fn is_under(&self, threshold: f64) -> bool {
-        self.value + self.rate.min(0.0) / self.recovery < threshold
+        self.value + self.rate.min(0.0) / self.alpha < threshold
     }
 
     /// The same barrier with another α, if there is one.
     pub(crate) fn with_alpha(self, alpha: Option<f64>) -> Self {
-        Self { recovery: alpha.unwrap_or(self.recovery), ..self }
+        Self { alpha: alpha.unwrap_or(self.alpha), ..self }
     }
 
     /// The same barrier with its cars in the other order.
@@ -69,7 +69,7 @@ impl Cbf {
     }
 
     fn lengthwise(value: f64, rate: f64, gains: [f64; 2]) -> Self {
-        Self { value, rate, gains: gains.map(|gain| Vec2::new(gain, 0.0)), recovery: RECOVERY }
+        Self { value, rate, gains: gains.map(|gain| Vec2::new(gain, 0.0)), alpha: ALPHA }
     }
 }
 
@@ -105,7 +105,7 @@ pub(crate) fn following(follower: &Car, leader: &Car, entry: f64) -> Cbf {
 
     if barrier.value < 0.0 && arrival > 0.0 {
         // A steady acceleration that makes up h by the entry has ḣ = −2h / t.
-        barrier.recovery = (2.0 / arrival).clamp(SLOWEST_RECOVERY, RECOVERY);
+        barrier.alpha = (2.0 / arrival).clamp(LEAST_ALPHA, ALPHA);
     }
     let to_spare = entry - follower.nose() - HEADWAY * own - runs[0];
     if to_spare > 0.0 {
@@ -168,7 +168,7 @@ pub(crate) fn alongside(car: &Car, other: &Car) -> Option<Cbf> {
         value: gap - closing * STRAIGHTENING - SIDE_GAP * widths,
         rate: -closing,
         gains: [-side, side].map(|sign| Vec2::new(0.0, sign * STRAIGHTENING)),
-        recovery: SIDE_RECOVERY,
+        alpha: SIDE_ALPHA,
     })
 }
 
@@ -179,7 +179,7 @@ pub(crate) fn edge(car: &Car, side: f64, edge: f64) -> Cbf {
         value: side * (edge - car.across - car.drift * STRAIGHTENING) - car.half_width,
         rate: -side * car.drift,
         gains: [Vec2::new(0.0, -side * STRAIGHTENING), Vec2::zeros()],
-        recovery: SIDE_RECOVERY,
+        alpha: SIDE_ALPHA,
     }
 }
 

@@ -118,7 +118,7 @@ impl Envelope {
     }
 
     /// Whether it stood, and cannot have gone further than the margin across allows for.
-    pub(crate) fn is_rooted(&self) -> bool {
+    pub(crate) fn stays_put(&self) -> bool {
         self.seen.is_standing() && STEEPEST * self.longest_run() < MARGIN_ACROSS * self.seen.size.y
     }
 

@@ -25,7 +25,7 @@ pub struct Proposal {
 }
 
 /// A copy c_ij of a neighbour's input, its multiplier λ_ij, and the neighbour's last word.
-struct Contact {
+struct Neighbour {
     copy: DVector<f64>,
     multiplier: DVector<f64>,
     heard: Option<Proposal>,
@@ -44,7 +44,7 @@ pub struct Peer {
     rows: Vec<Row>,
     input: DVector<f64>,
     slopes: Vec<f64>,
-    contacts: BTreeMap<usize, Contact>,
+    neighbours: BTreeMap<usize, Neighbour>,
     /// The local step, kept for as long as only its linear term changes.
     program: Option<Program>,
     rounds: u32,
@@ -66,21 +66,33 @@ impl Peer {
     pub fn new(id: usize, settings: Settings, agent: Agent, rows: Vec<Row>) -> Result<Self, Error> {
         settings.check()?;
         agent.check().map_err(|why| Error::Agent(id, why))?;
-        let mut contacts = BTreeMap::new();
+        let mut neighbours = BTreeMap::new();
         for (index, row) in rows.iter().enumerate() {
             for (member, normal) in row.terms.iter().filter(|(member, _)| *member != id) {
                 let zero = || DVector::zeros(normal.len());
                 let unheard =
-                    || Contact { copy: zero(), multiplier: zero(), heard: None, fresh: false, rows: Vec::new() };
-                contacts.entry(*member).or_insert_with(unheard).rows.push(index);
+                    || Neighbour { copy: zero(), multiplier: zero(), heard: None, fresh: false, rows: Vec::new() };
+                neighbours.entry(*member).or_insert_with(unheard).rows.push(index);
             }
-            let size_of = |member| Some(contacts.get(&member).map_or(agent.nominal.len(), |other| other.copy.len()));
+            let size_of = |member| Some(neighbours.get(&member).map_or(agent.nominal.len(), |other| other.copy.len()));
             row.check(size_of).map_err(|why| Error::Row(index, why))?;
             row.term(id).ok_or(Error::Row(index, "this agent takes no part in it"))?;
         }
         let (input, slopes) = (agent.clamp(&agent.nominal).into(), vec![0.0; rows.len()]);
         let movement = f64::INFINITY;
-        Ok(Self { id, settings, agent, rows, input, slopes, contacts, program: None, rounds: 0, sequence: 0, movement })
+        Ok(Self {
+            id,
+            settings,
+            agent,
+            rows,
+            input,
+            slopes,
+            neighbours,
+            program: None,
+            rounds: 0,
+            sequence: 0,
+            movement,
+        })
     }
 
     /// Starts the next tick, from the values kept for each neighbour that is still one. Neighbours list the rows that
@@ -92,9 +104,9 @@ impl Peer {
         let mut next = Self { sequence: self.sequence, ..Self::new(self.id, self.settings, agent, rows)? };
         if self.settings.warm_start && next.input.len() == self.input.len() {
             next.input = next.agent.clamp(self.input.as_slice()).into();
-            for (id, contact) in &mut next.contacts {
-                if let Some(last) = self.contacts.remove(id).filter(|last| last.copy.len() == contact.copy.len()) {
-                    *contact = Contact { rows: std::mem::take(&mut contact.rows), ..last };
+            for (id, neighbour) in &mut next.neighbours {
+                if let Some(last) = self.neighbours.remove(id).filter(|last| last.copy.len() == neighbour.copy.len()) {
+                    *neighbour = Neighbour { rows: std::mem::take(&mut neighbour.rows), ..last };
                 }
             }
         }
@@ -105,8 +117,8 @@ impl Peer {
     /// Whether another round is allowed and would change something.
     pub fn wants_round(&self) -> bool {
         let agreed = self.movement.max(self.consensus_error()) < self.settings.tolerance
-            && self.contacts.values().all(|contact| contact.heard.is_some());
-        !self.contacts.is_empty() && self.rounds < self.settings.max_rounds && !agreed
+            && self.neighbours.values().all(|neighbour| neighbour.heard.is_some());
+        !self.neighbours.is_empty() && self.rounds < self.settings.max_rounds && !agreed
     }
 
     /// Runs one round on whatever has been heard, and returns what to send to whom.
@@ -120,35 +132,35 @@ impl Peer {
         let Minimum { x, slopes } = program.minimise(&self.pull(tau))?;
         let mut values = x.into_iter();
         let input = DVector::from_iterator(self.input.len(), values.by_ref().take(self.input.len()));
-        for contact in self.contacts.values_mut().filter(|contact| contact.heard.is_some()) {
-            contact.copy.iter_mut().zip(values.by_ref()).for_each(|(entry, value)| *entry = value);
+        for neighbour in self.neighbours.values_mut().filter(|neighbour| neighbour.heard.is_some()) {
+            neighbour.copy.iter_mut().zip(values.by_ref()).for_each(|(entry, value)| *entry = value);
         }
         self.movement = (&input - &self.input).amax();
         (self.input, self.slopes, self.program) = (input, slopes, Some(program));
         (self.rounds, self.sequence) = (self.rounds + 1, self.sequence.wrapping_add(1));
-        let proposal = |contact: &Contact| Proposal {
+        let proposal = |neighbour: &Neighbour| Proposal {
             sequence: self.sequence,
             input: self.input.clone(),
-            copy: contact.heard.as_ref().map(|_| contact.copy.clone()),
-            multiplier: contact.multiplier.clone(),
-            slopes: contact.rows.iter().map(|&row| self.slopes[row]).collect(),
+            copy: neighbour.heard.as_ref().map(|_| neighbour.copy.clone()),
+            multiplier: neighbour.multiplier.clone(),
+            slopes: neighbour.rows.iter().map(|&row| self.slopes[row]).collect(),
         };
-        Ok(self.contacts.iter().map(|(&id, contact)| (id, proposal(contact))).collect())
+        Ok(self.neighbours.iter().map(|(&id, neighbour)| (id, proposal(neighbour))).collect())
     }
 
     /// Takes a neighbour's proposal. One that is late, repeated, not finite or of the wrong size is ignored.
     pub fn hear(&mut self, neighbour: usize, proposal: Proposal) {
-        let Some(contact) = self.contacts.get_mut(&neighbour) else { return };
+        let Some(neighbour) = self.neighbours.get_mut(&neighbour) else { return };
         let Proposal { sequence, input, copy, multiplier, slopes } = &proposal;
         let copy = copy.as_ref().unwrap_or(&self.input);
         let fits =
-            [input.len(), copy.len(), multiplier.len()] == [contact.copy.len(), self.input.len(), self.input.len()];
+            [input.len(), copy.len(), multiplier.len()] == [neighbour.copy.len(), self.input.len(), self.input.len()];
         let is_sane = input.iter().chain(copy).chain(multiplier).chain(slopes).all(|x| x.abs() < LARGEST);
-        if fits && is_sane && contact.heard.as_ref().is_none_or(|last| is_newer(*sequence, last.sequence)) {
-            if contact.heard.is_none() {
-                (contact.copy, self.program) = (input.clone(), None);
+        if fits && is_sane && neighbour.heard.as_ref().is_none_or(|last| is_newer(*sequence, last.sequence)) {
+            if neighbour.heard.is_none() {
+                (neighbour.copy, self.program) = (input.clone(), None);
             }
-            (contact.heard, contact.fresh) = (Some(proposal), true);
+            (neighbour.heard, neighbour.fresh) = (Some(proposal), true);
         }
     }
 
@@ -182,15 +194,15 @@ impl Peer {
         })
     }
 
-    fn heard(&self) -> impl Iterator<Item = (usize, &Contact, &Proposal)> {
-        self.contacts.iter().filter_map(|(&id, contact)| Some((id, contact, contact.heard.as_ref()?)))
+    fn heard(&self) -> impl Iterator<Item = (usize, &Neighbour, &Proposal)> {
+        self.neighbours.iter().filter_map(|(&id, neighbour)| Some((id, neighbour, neighbour.heard.as_ref()?)))
     }
 
     /// λ_ij += γρ (c_ij − u_j), once for each proposal.
     fn update_multipliers(&mut self) {
-        for contact in self.contacts.values_mut() {
-            if let (true, Some(heard)) = (std::mem::take(&mut contact.fresh), &contact.heard) {
-                contact.multiplier += self.settings.gamma * self.settings.rho * (&contact.copy - &heard.input);
+        for neighbour in self.neighbours.values_mut() {
+            if let (true, Some(heard)) = (std::mem::take(&mut neighbour.fresh), &neighbour.heard) {
+                neighbour.multiplier += self.settings.gamma * self.settings.rho * (&neighbour.copy - &heard.input);
             }
         }
     }
@@ -201,7 +213,7 @@ impl Peer {
         let mut program = Program::default();
         let mut first =
             BTreeMap::from([(self.id, program.add_agent(&self.agent, kappa * self.heard().count() as f64))]);
-        first.extend(self.heard().map(|(id, contact, _)| (id, program.add_free(contact.copy.len(), kappa))));
+        first.extend(self.heard().map(|(id, neighbour, _)| (id, program.add_free(neighbour.copy.len(), kappa))));
         program.penalties.extend(self.rows.iter().map(|row| {
             let cap = self.settings.beta / row.terms.len() as f64;
             if row.terms.iter().any(|(member, _)| !first.contains_key(member)) {
@@ -217,19 +229,19 @@ impl Peer {
     fn pull(&self, tau: f64) -> Vec<f64> {
         let Settings { rho, gamma, .. } = self.settings;
         let (mut own, mut copies) = (DVector::zeros(self.input.len()), Vec::new());
-        for (_, contact, heard) in self.heard() {
+        for (_, neighbour, heard) in self.heard() {
             let their_copy = heard.copy.as_ref().unwrap_or(&self.input);
             let their_multiplier = &heard.multiplier + gamma * rho * (their_copy - &self.input);
             own += their_multiplier + rho * their_copy + tau * rho * &self.input;
-            copies.extend(&(rho * &heard.input + tau * rho * &contact.copy - &contact.multiplier));
+            copies.extend(&(rho * &heard.input + tau * rho * &neighbour.copy - &neighbour.multiplier));
         }
         own.iter().copied().chain(copies).collect()
     }
 
     /// This agent's part of a row's bound: what it supplies now, plus its share of the residual.
     fn part(&self, row: &Row) -> f64 {
-        let supply = |(member, normal): &(usize, Vec<f64>)| match self.contacts.get(member) {
-            Some(contact) => contact.heard.as_ref().map(|heard| dot(normal, heard.input.as_slice())),
+        let supply = |(member, normal): &(usize, Vec<f64>)| match self.neighbours.get(member) {
+            Some(neighbour) => neighbour.heard.as_ref().map(|heard| dot(normal, heard.input.as_slice())),
             None => Some(dot(normal, self.input.as_slice())),
         };
         let own = dot(row.term(self.id).unwrap_or_default(), self.input.as_slice());
@@ -243,16 +255,17 @@ impl Peer {
 
     /// A shared row's multiplier, the same for all who share it.
     fn price(&self, row: usize) -> Option<f64> {
-        let slope =
-            |contact: &Contact| contact.heard.as_ref()?.slopes.get(contact.rows.binary_search(&row).ok()?).copied();
-        let others = self.rows[row].terms.iter().filter_map(|(member, _)| self.contacts.get(member));
+        let slope = |neighbour: &Neighbour| {
+            neighbour.heard.as_ref()?.slopes.get(neighbour.rows.binary_search(&row).ok()?).copied()
+        };
+        let others = self.rows[row].terms.iter().filter_map(|(member, _)| self.neighbours.get(member));
         let sum = others.map(slope).sum::<Option<f64>>().map_or(0.0, |others| others + self.slopes[row]);
         (self.rows[row].terms.len() > 1).then_some(sum.clamp(0.0, self.settings.beta))
     }
 
     fn consensus_error(&self) -> f64 {
-        let errors = self.heard().flat_map(|(_, contact, heard)| {
-            [&contact.copy - &heard.input, heard.copy.as_ref().unwrap_or(&self.input) - &self.input]
+        let errors = self.heard().flat_map(|(_, neighbour, heard)| {
+            [&neighbour.copy - &heard.input, heard.copy.as_ref().unwrap_or(&self.input) - &self.input]
         });
         errors.map(|error| error.amax()).fold(0.0, f64::max)
     }

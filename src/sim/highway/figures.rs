@@ -131,7 +131,7 @@ impl Figures {
         for car in traffic.vehicles().iter().filter(|vehicle| !vehicle.is_recorded()) {
             let known = before.binary_search_by_key(&car.id, |ride| ride.id);
             let mut ride = known.map_or_else(|_| Ride::new(car.id, time, car.state()), |index| before[index]);
-            let (felt, speed) = (ride.feel(time, car.state()), car.state().velocity.norm());
+            let (sample, speed) = (ride.measure(time, car.state()), car.state().velocity.norm());
             let (is_stopped, length) = (traffic.is_stopped(car.id), size(car.body()).x);
             // One that wishes to creep is not stuck.
             let wants_to = !is_stopped && speed < 0.5 * car.speed;
@@ -143,21 +143,21 @@ impl Figures {
             if !is_stopped && car.speed > 0.0 {
                 self.total_delay += (1.0 - speed / car.speed).max(0.0) * TICK;
             }
-            self.hard_brakings += u64::from(felt.begins_hard_braking && !is_stopped);
+            self.hard_brakings += u64::from(sample.begins_hard_braking && !is_stopped);
             if car.control != Control::Cooperative {
                 continue;
             }
             note(&mut self.slowest_speed, -1.0, speed, time, &[car]);
-            note(&mut self.hardest_braking, 1.0, felt.braking, time, &[car]);
+            note(&mut self.hardest_braking, 1.0, sample.braking, time, &[car]);
             if let Some(metres) = off_road(traffic, car) {
                 note(&mut self.furthest_off_road, 1.0, metres, time, &[car]);
             }
             if !is_stopped {
-                note(&mut self.greatest_jerk_with_guard, 1.0, felt.jerk, time, &[car]);
+                note(&mut self.greatest_jerk_with_guard, 1.0, sample.jerk, time, &[car]);
             }
-            if !is_stopped && !felt.is_guarded {
-                note(&mut self.greatest_jerk, 1.0, felt.jerk, time, &[car]);
-                note(&mut self.greatest_lateral_acceleration, 1.0, felt.sideways, time, &[car]);
+            if !is_stopped && !sample.is_guarded {
+                note(&mut self.greatest_jerk, 1.0, sample.jerk, time, &[car]);
+                note(&mut self.greatest_lateral_acceleration, 1.0, sample.sideways, time, &[car]);
             }
         }
     }

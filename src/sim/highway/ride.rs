@@ -19,12 +19,12 @@ pub(super) struct Ride {
     /// Where and when it had last gained a length.
     progress: (Vec2, f64),
     /// When it last did, or had a queue in front of it.
-    last_excuse: f64,
+    stuck_since: f64,
 }
 
 /// One tick of a ride.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Felt {
+pub(super) struct Sample {
     pub(super) braking: f64,
     pub(super) begins_hard_braking: bool,
     pub(super) sideways: f64,
@@ -44,7 +44,7 @@ impl Ride {
             last_hard_braking: never,
             guarded_until: never,
             progress,
-            last_excuse: time,
+            stuck_since: time,
         }
     }
 
@@ -54,15 +54,15 @@ impl Ride {
     }
 
     /// Takes the next tick's state.
-    pub(super) fn feel(&mut self, time: f64, state: &State) -> Felt {
-        let Some(before) = self.velocity.replace(state.velocity) else { return Felt::default() };
+    pub(super) fn measure(&mut self, time: f64, state: &State) -> Sample {
+        let Some(before) = self.velocity.replace(state.velocity) else { return Sample::default() };
         let acceleration = (state.velocity - before) / TICK;
         let braking = ((before.norm() - state.velocity.norm()) / TICK).max(0.0);
         let begins_hard_braking = braking > HARD_BRAKING && time - self.last_hard_braking > PAUSE;
         if braking > HARD_BRAKING {
             self.last_hard_braking = time;
         }
-        Felt {
+        Sample {
             braking,
             begins_hard_braking,
             sideways: (before + state.velocity).try_normalize(0.0).map_or(0.0, |way| way.perp(&acceleration).abs()),
@@ -85,9 +85,9 @@ impl Ride {
             self.progress = (position, time);
         }
         if self.progress.1 == time || is_queuing() {
-            self.last_excuse = time;
+            self.stuck_since = time;
         }
-        [time - self.progress.1, time - self.last_excuse]
+        [time - self.progress.1, time - self.stuck_since]
     }
 }
 
@@ -99,10 +99,10 @@ mod tests {
     #[test]
     fn a_steady_circle_has_the_textbook_acceleration_and_jerk() {
         let mut ride = Ride::new(0, 0.0, &State::default());
-        let felt = [0.0, TICK, 2.0 * TICK]
-            .map(|time| ride.feel(time, &State { velocity: 10.0 * heading(0.2 * time), ..State::default() }));
+        let sample = [0.0, TICK, 2.0 * TICK]
+            .map(|time| ride.measure(time, &State { velocity: 10.0 * heading(0.2 * time), ..State::default() }));
         // v ω and v ω².
-        assert!((felt[2].sideways - 2.0).abs() < 1e-4 && (felt[2].jerk - 0.4).abs() < 1e-4, "{felt:?}");
+        assert!((sample[2].sideways - 2.0).abs() < 1e-4 && (sample[2].jerk - 0.4).abs() < 1e-4, "{sample:?}");
     }
 
     #[test]
@@ -113,7 +113,7 @@ mod tests {
         let begins = (0..).zip(brakings).filter(|&(tick, braking)| {
             speed -= braking * TICK;
             let state = State { velocity: Vec2::x() * speed, ..State::default() };
-            ride.feel(f64::from(tick) * TICK, &state).begins_hard_braking
+            ride.measure(f64::from(tick) * TICK, &state).begins_hard_braking
         });
         assert_eq!(begins.map(|(tick, _)| tick).collect::<Vec<_>>(), [10, 70]);
     }

@@ -73,7 +73,7 @@ impl<'a> Caution<'a> {
     }
 
     /// Metres between centres at which to pass a `person`. Past one who stands, that allows half the top speed.
-    pub(super) fn berth(&self, person: &Track) -> f64 {
+    pub(super) fn passing_distance(&self, person: &Track) -> f64 {
         let settings = self.scene.settings;
         let stride = settings.person_speed * self.stopping(self.view.usual_age).seconds(0.5 * self.body.max_speed);
         let gap = if person.velocity == Vec2::zeros() { settings.person_gap.max(stride) } else { settings.person_gap };
@@ -111,8 +111,8 @@ impl<'a> Caution<'a> {
     /// Avoidance for Dynamic Vehicles Using Buffered Voronoi Cells". A hidden robot's centre is at least its radius past
     /// the corner, so the corner itself stands for its outline.
     fn cell(&self) -> impl Iterator<Item = (Vec2, f64)> {
-        let View { centre, corners, suspects, .. } = self.view;
-        let discs = corners.iter().map(|&corner| (corner, 0.0)).chain(suspects.iter().copied());
+        let View { centre, corners, possible_robots, .. } = self.view;
+        let discs = corners.iter().map(|&corner| (corner, 0.0)).chain(possible_robots.iter().copied());
         discs.take_while(|_| self.scene.drives_by_sight).filter_map(move |(other, radius)| {
             let normal = (other - centre).try_normalize(0.0)?;
             Some((normal, normal.dot(centre) + 0.5 * ((other - centre).norm() - radius - self.body.radius)))

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::deadlock::{DeadlockResolver, Standing};
+use super::deadlock::{DeadlockResolver, OwnWay};
 use super::detour::Detour;
 use super::floor::Floor;
 use super::graze::Graze;
@@ -18,12 +18,13 @@ use crate::robot::drive::{Hindrance, Intent, RobotId, Wish, YieldRequest};
 use crate::safety::reach::Reach;
 use crate::world::{Body, Command, TICK, Vec2, Zones};
 
-/// A robot parks within the first distance of its goal, and sets off again beyond the second.
-const PARKING: (f64, f64) = (0.02, 0.06);
+/// Metres from its goal within which a robot parks, and beyond which it sets off again.
+const PARKS_WITHIN: f64 = 0.02;
+const LEAVES_BEYOND: f64 = 0.06;
 /// Seconds after which a pose that is off the goal is taken for a correction, and not for noise.
 const STRAYING: f64 = 1.0;
 /// Seconds for which a path follower is held back before the robot steers by itself.
-const RESTRAINT: f64 = 0.3;
+const STEERS_AFTER: f64 = 0.3;
 /// The share of its top speed at which a robot edges away from a wall or a robot that it is too close to.
 const EDGING: f64 = 0.3;
 
@@ -151,7 +152,7 @@ impl Course {
         };
         if self.detour.take_if(is_over).is_some() {
             (self.journey, self.held_for) = (None, 0.0);
-        } else if let Some(command) = wish.filter(|_| self.detour.is_none() && self.held_for > RESTRAINT) {
+        } else if let Some(command) = wish.filter(|_| self.detour.is_none() && self.held_for > STEERS_AFTER) {
             self.detour = Detour::begin(scene, &self.body, floor, &command, self.held_for);
         }
     }
@@ -195,9 +196,10 @@ impl Course {
         let journey = self.journey.take().filter(|journey| journey.goal == goal);
         let mut journey = journey.unwrap_or_else(|| Journey::new(scene, body, floor, goal));
         let error = scene.settings.position_error;
-        let is_astray = (goal - here).norm() > PARKING.1.max(AT_GOAL - error);
+        let is_astray = (goal - here).norm() > LEAVES_BEYOND.max(AT_GOAL - error);
         self.strayed_for = if is_astray { self.strayed_for + TICK } else { 0.0 };
-        let leeway = if self.is_parked && self.strayed_for < STRAYING { PARKING.1 + 2.0 * error } else { PARKING.0 };
+        let leeway =
+            if self.is_parked && self.strayed_for < STRAYING { LEAVES_BEYOND + 2.0 * error } else { PARKS_WITHIN };
         self.is_parked = (goal - here).norm() < leeway;
         journey.advance(here);
         if self.is_parked || self.resolver.retreat.is_some() {
@@ -206,14 +208,14 @@ impl Course {
         let left = journey.route.as_ref().map_or(0.0, |route| route.length(here));
         let stalled = journey.headway.stalled(scene, body, left);
         // Close to its goal, a robot is content with where the others leave it room to be.
-        self.is_parked |= stalled > 0.5 * patience(body) && (goal - here).norm() < PARKING.1;
+        self.is_parked |= stalled > 0.5 * patience(body) && (goal - here).norm() < LEAVES_BEYOND;
         // A robot that circles its goal looks for a way in before it asks anyone to move.
         if journey.is_obstructed(scene, body) || journey.headway.idle(scene) > patience(body) {
             journey.reconsider(scene, body, floor);
         }
         let route = journey.route.as_ref().filter(|_| !self.is_parked && journey.blocked_at.is_none());
         journey.has_arrived |= self.is_parked;
-        self.resolver.update(scene, body, floor, &Standing { route, stalled, has_arrived: journey.has_arrived });
+        self.resolver.update(scene, body, floor, &OwnWay { route, stalled, has_arrived: journey.has_arrived });
         let command = self.drive(scene, floor, own, route);
         self.journey = Some(journey);
         command
@@ -230,7 +232,7 @@ impl Course {
             (blocker.centre - towards).norm() < blocker.radius && other.role == Role::Unyielding
         };
         let is_docking = (towards - here).norm() < 1.5 * body.radius && scene.neighbours.iter().any(covers);
-        let steers = !is_idle && (self.way_out.is_some() || !is_docking && (self.held_for > RESTRAINT || is_busy));
+        let steers = !is_idle && (self.way_out.is_some() || !is_docking && (self.held_for > STEERS_AFTER || is_busy));
         let is_pinned = command.velocity.norm() > 0.1 * body.max_speed && own.speed < 0.02 * body.max_speed;
         let is_anchored = |&(anchor, _): &(Vec2, f64)| (anchor - towards).norm() < body.radius;
         let (_, stalled) = self.blocked.insert(self.blocked.filter(is_anchored).unwrap_or((towards, 0.0)));
@@ -254,9 +256,9 @@ impl Course {
         if let Some(goal) = self.journey.as_ref().map(|journey| journey.goal) {
             return self.seek(scene, floor, own, goal);
         }
-        let has_business =
+        let concerns_a_request =
             self.resolver.is_engaged() || scene.neighbours.iter().any(|other| other.yield_request.is_some());
-        if !(steers || has_business) {
+        if !(steers || concerns_a_request) {
             return command;
         }
         let route = Route::direct(Terrain::bare(scene, &body, &Floor::default()), here, towards);
@@ -264,7 +266,7 @@ impl Course {
             scene,
             &body,
             floor,
-            &Standing { route: (!is_idle).then_some(&route), stalled, has_arrived: false },
+            &OwnWay { route: (!is_idle).then_some(&route), stalled, has_arrived: false },
         );
         if self.resolver.retreat.is_some() {
             self.blocked = None;
@@ -281,9 +283,10 @@ impl Course {
             return Command::default();
         };
         let rules = TrafficRules { floor, body: &self.body, scene };
-        let (distance, lawful) = (offset.norm(), rules.lawful(offset));
-        let Some(straight) = lawful.try_normalize(1e-9) else { return Command::default() };
-        let speed = approach_speed(&self.body, route.length(own.position)).min(self.pace) * (lawful.norm() / distance);
+        let (distance, permitted) = (offset.norm(), rules.permitted(offset));
+        let Some(straight) = permitted.try_normalize(1e-9) else { return Command::default() };
+        let speed =
+            approach_speed(&self.body, route.length(own.position)).min(self.pace) * (permitted.norm() / distance);
         if let Some(out) = self.way_out {
             return heading_for(own, scene.own, out * EDGING * self.body.max_speed, 1.0);
         }

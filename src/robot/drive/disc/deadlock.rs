@@ -1,8 +1,8 @@
 //! Right of way where robots cannot pass each other: a door, a narrow corridor, a parked robot.
 //!
-//! A stuck robot pleads: its beacons carry its route and its rank. A stuck or parked robot of lower rank that is on that
-//! route drives to the nearest place off it, and waits there. On its way it pleads with the same rank, so that the
-//! robots behind it make room too. One that has nowhere to go raises its rank, and the other backs out instead.
+//! A stuck robot asks others to yield: its beacons carry its route and its rank. A stuck or parked robot of lower rank
+//! that is on that route drives to the nearest place off it, and waits there. On its way it asks with the same rank, so
+//! that the robots behind it make room too. One that has nowhere to go raises its rank, and the other backs out instead.
 //!
 //! Two robots whose goals lie in one lane, in the wrong order, would push each other off them for ever. So one that is
 //! asked for the same way again drives the other back to a junction, and lets it by there.
@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use super::floor::Floor;
 use super::journey::{Headway, NEARBY, is_fixed, patience};
-use super::local_planner::{Attempt, Finding, Route, RouteSearch, Target, Terrain, is_clear_of};
+use super::local_planner::{Attempt, Route, RouteSearch, SearchResult, Target, Terrain, is_clear_of};
 use crate::robot::drive::message::{LONGEST_LIST, Rank};
 use crate::robot::drive::pilot::{Neighbour, Scene};
 use crate::robot::drive::{RobotId, YieldRequest};
@@ -23,7 +23,7 @@ use crate::world::{Body, Vec2};
 
 /// Seconds for which a yield request is kept up, or heeded, after the last reason to.
 const GRACE: f64 = 0.6;
-/// After this many times its patience, a robot stops pleading for a while, so that one that can get through goes first.
+/// After this many times its patience, a robot stops asking for a while, so that one that can get through goes first.
 const TURN: f64 = 5.0;
 /// Metres of a route that a yield request shows.
 const SHOWN: f64 = 30.0;
@@ -34,14 +34,14 @@ const SHORT: f64 = 0.05;
 #[derive(Debug)]
 pub(super) struct Retreat {
     pub to: RobotId,
-    /// The rank with which it pleads meanwhile.
+    /// The rank of its own yield request meanwhile.
     rank: Rank,
     /// The legs to keep clear of, each with the distance to keep.
     legs: Vec<(Wall, f64)>,
     route_search: Option<RouteSearch>,
     pub route: Option<Route>,
     headway: Headway,
-    setbacks: u8,
+    failures: u8,
     /// Whether its way out leads past the robot that it makes room for.
     is_cornered: bool,
     swap: Option<Swap>,
@@ -71,7 +71,7 @@ impl Swap {
 }
 
 /// How a robot is doing on its own way.
-pub(super) struct Standing<'a> {
+pub(super) struct OwnWay<'a> {
     /// `None` if it is parked.
     pub route: Option<&'a Route>,
     /// Seconds without headway.
@@ -82,31 +82,31 @@ pub(super) struct Standing<'a> {
 
 #[derive(Debug, Default)]
 pub(super) struct DeadlockResolver {
-    /// Until when it pleads for its own route.
-    pleads_until: Option<f64>,
+    /// Until when it asks others to leave its own route.
+    asks_until: Option<f64>,
     pub retreat: Option<Retreat>,
     pub yield_request: Option<Arc<YieldRequest>>,
-    /// Whether it pleads, and is making room itself or having room made for it.
+    /// Whether it has a yield request, and is making room itself or having room made for it.
     pub is_heeded: bool,
     /// Where each robot that it has made room for was going.
-    claims: BTreeMap<RobotId, Vec2>,
+    destinations: BTreeMap<RobotId, Vec2>,
 }
 
 impl DeadlockResolver {
-    /// Whether it is pleading or making room.
+    /// Whether it is asking for room or making it.
     pub(super) fn is_engaged(&self) -> bool {
         self.yield_request.is_some() || self.retreat.is_some()
     }
 
-    pub(super) fn update(&mut self, scene: &Scene, body: &Body, floor: &Floor, standing: &Standing) {
+    pub(super) fn update(&mut self, scene: &Scene, body: &Body, floor: &Floor, way: &OwnWay) {
         let (now, here) = (scene.time, scene.own.position);
-        let turns = standing.stalled / (TURN * patience(body));
-        let is_modest = standing.route.is_none() || turns % 2.0 > 1.0;
+        let turns = way.stalled / (TURN * patience(body));
+        let waives_rank = way.route.is_none() || turns % 2.0 > 1.0;
         let own_rank =
-            (!is_modest).then_some(Rank { level: (!standing.has_arrived).into(), origin: scene.id, nearness: u8::MAX });
+            (!waives_rank).then_some(Rank { level: (!way.has_arrived).into(), origin: scene.id, nearness: u8::MAX });
         let was_retreating = self.retreat.is_some();
-        if was_retreating || standing.route.is_none() || standing.stalled > 0.5 * patience(body) {
-            self.heed(scene, body, floor, standing.route, own_rank);
+        if was_retreating || way.route.is_none() || way.stalled > 0.5 * patience(body) {
+            self.heed(scene, body, floor, way.route, own_rank);
         }
         if let Some(retreat) = &mut self.retreat {
             retreat.advance(scene, body, floor);
@@ -116,14 +116,14 @@ impl DeadlockResolver {
         }
 
         let is_waited_for = || scene.neighbours.iter().any(|other| other.intent.gives_way_to == Some(scene.id));
-        let was_pleading = self.pleads_until.is_some();
-        if standing.stalled > patience(body) || was_pleading && (was_retreating || is_waited_for()) {
-            self.pleads_until = Some(now + GRACE);
+        let was_asking = self.asks_until.is_some();
+        if way.stalled > patience(body) || was_asking && (was_retreating || is_waited_for()) {
+            self.asks_until = Some(now + GRACE);
         }
-        self.pleads_until = self.pleads_until.filter(|&until| now <= until && !is_modest);
-        self.yield_request = match (&self.retreat, own_rank.zip(standing.route)) {
+        self.asks_until = self.asks_until.filter(|&until| now <= until && !waives_rank);
+        self.yield_request = match (&self.retreat, own_rank.zip(way.route)) {
             (Some(retreat), _) => retreat.yield_request(here),
-            (None, Some((rank, route))) if self.pleads_until.is_some() => {
+            (None, Some((rank, route))) if self.asks_until.is_some() => {
                 Some(Arc::new(YieldRequest { rank, legs: route.legs(here, SHOWN).take(LONGEST_LIST / 2).collect() }))
             }
             _ => None,
@@ -172,7 +172,7 @@ impl DeadlockResolver {
         let mut swap = self.retreat.as_ref().and_then(|retreat| retreat.swap).filter(|swap| swap.with == rank.origin);
         let is_new = self.retreat.as_ref().is_none_or(|retreat| retreat.rank.origin != rank.origin);
         if swap.is_none() && is_new && !is_searching {
-            swap = self.note_claim(scene, body, route, rank.origin);
+            swap = self.note_destination(scene, body, route, rank.origin);
         }
         let retreat = self.retreat.get_or_insert_with(|| Retreat {
             to: other.id,
@@ -181,7 +181,7 @@ impl DeadlockResolver {
             route_search: None,
             route: None,
             headway: Headway::new(scene),
-            setbacks: 0,
+            failures: 0,
             is_cornered: false,
             swap,
             until: scene.time,
@@ -193,11 +193,12 @@ impl DeadlockResolver {
         }
     }
 
-    /// Notes where the robot `id` pleads to go. A swap is due if it has pleaded for that before, and this robot's `route` ends short of it.
-    fn note_claim(&mut self, scene: &Scene, body: &Body, route: Option<&Route>, id: RobotId) -> Option<Swap> {
+    /// Notes where the yield request of robot `id` leads. A swap is due if it has asked to go there before, and this
+    /// robot's `route` ends short of that place.
+    fn note_destination(&mut self, scene: &Scene, body: &Body, route: Option<&Route>, id: RobotId) -> Option<Swap> {
         let other = scene.neighbours.iter().find(|other| other.id == id && other.intent.gives_way_to.is_none())?;
         let (here, place) = (scene.own.position, other.yield_request.as_ref()?.legs.last()?[1]);
-        let known = self.claims.insert(id, place)?;
+        let known = self.destinations.insert(id, place)?;
         let mut own = route.into_iter().flat_map(|route| route.legs(here, SHOWN)).chain([[here; 2]]);
         let bodies = body.radius + other.body.radius;
         let is_short = own.all(|leg| shortest_way(leg, [place; 2]).norm() > 0.5 * bodies);
@@ -240,17 +241,17 @@ impl Retreat {
             attempt(terrain(&|other| is_fixed(other) || outranks(other)), 2.0 * SHOWN),
             attempt(terrain(&is_fixed), 2.0 * SHOWN),
         ];
-        let attempts = attempts.into_iter().skip(if self.setbacks >= 2 { 2 } else { 0 }).collect();
+        let attempts = attempts.into_iter().skip(if self.failures >= 2 { 2 } else { 0 }).collect();
         let legs = self.legs.iter().map(|&(leg, width)| (leg, width + SHORT)).collect();
         self.route_search = Some(RouteSearch::new(here, body.radius, Target::Refuge(legs), attempts));
     }
 
     fn advance(&mut self, scene: &Scene, body: &Body, floor: &Floor) {
         let here = scene.own.position;
-        if let Some(finding) = self.route_search.as_mut().and_then(RouteSearch::advance) {
+        if let Some(result) = self.route_search.as_mut().and_then(RouteSearch::advance) {
             (self.route_search, self.route, self.headway) = (None, None, Headway::new(scene));
             if let Some(swap) = self.swap {
-                let found = if let Finding::Route(route, _) = &finding { Some(route) } else { None };
+                let found = if let SearchResult::Route(route, _) = &result { Some(route) } else { None };
                 let is_on_junction = !swap.has_begun && found.is_some_and(|route| route.length(here) < body.radius);
                 let helps = is_on_junction || found.is_some_and(|route| swap.has_begun || swap.is_met_on(route, scene));
                 self.swap = helps.then_some(Swap { has_begun: true, ..swap });
@@ -258,11 +259,11 @@ impl Retreat {
                     return self.search(scene, body, floor);
                 }
             }
-            if let Finding::Route(route, untried) = finding {
+            if let SearchResult::Route(route, untried) = result {
                 self.route = Some(route);
                 if untried == 0 {
                     let level = self.rank.level.saturating_add(1);
-                    (self.rank, self.is_cornered, self.setbacks) =
+                    (self.rank, self.is_cornered, self.failures) =
                         (Rank { level, origin: scene.id, nearness: u8::MAX }, true, 0);
                 }
             }
@@ -276,9 +277,9 @@ impl Retreat {
             self.until = scene.time + 2.0 * patience(body);
         }
         if left < 0.03 + scene.settings.position_error {
-            (self.route, self.setbacks) = (None, 0);
+            (self.route, self.failures) = (None, 0);
         } else if stalled > 2.0 && self.route_search.is_none() && !self.is_cornered {
-            self.setbacks += 1;
+            self.failures += 1;
             self.search(scene, body, floor);
         }
     }

@@ -1,7 +1,7 @@
 //! A robot's way to its own goal, and whether it is getting anywhere.
 
 use super::floor::Floor;
-use super::local_planner::{Attempt, Finding, Route, RouteSearch, Target, Terrain};
+use super::local_planner::{Attempt, Route, RouteSearch, SearchResult, Target, Terrain};
 use crate::robot::drive::pilot::{Neighbour, Role, Scene};
 use crate::world::{Body, Model, Vec2};
 
@@ -11,7 +11,8 @@ pub(super) const NEARBY: usize = 6000;
 /// Metres that a robot goes out of its way before it asks others to move.
 const DETOUR: f64 = 3.0;
 /// Seconds between two looks at the costmap, and the metres of the route that are held against it.
-const CHECKING: (f64, f64) = (0.5, 30.0);
+const CHECK_PERIOD: f64 = 0.5;
+const CHECKED_LENGTH: f64 = 30.0;
 /// With no way round an obstacle, a robot waits this many metres before it, where it sees it go.
 const STANDOFF: f64 = 0.8;
 
@@ -19,43 +20,48 @@ const STANDOFF: f64 = 0.8;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Headway {
     /// The least that was left to go, and since when.
-    best: (f64, f64),
+    least_left: f64,
+    improved_at: f64,
     /// A place that the robot has stayed close to, and since when.
-    haunt: (Vec2, f64),
+    anchor: Vec2,
+    anchored_at: f64,
 }
 
 impl Headway {
     pub(super) fn new(scene: &Scene) -> Self {
-        Self { best: (f64::INFINITY, scene.time), haunt: (scene.own.position, scene.time) }
+        Self { least_left: f64::INFINITY, improved_at: scene.time, anchor: scene.own.position, anchored_at: scene.time }
     }
 
     /// Seconds without headway, with `left` metres to go. They count a third while it drives about: that may be a detour.
     pub(super) fn stalled(&mut self, scene: &Scene, body: &Body, left: f64) -> f64 {
         let (now, here) = (scene.time, scene.own.position);
         // Making room is no cure for a radio that is down.
-        if left < self.best.0 - 0.3 * body.radius || scene.neighbours.iter().any(|other| other.role == Role::Silent) {
-            self.best = (left, now);
+        if left < self.least_left - 0.3 * body.radius || scene.neighbours.iter().any(|other| other.role == Role::Silent)
+        {
+            (self.least_left, self.improved_at) = (left, now);
         }
-        if (here - self.haunt.0).norm() > 2.0 * body.radius {
-            self.haunt = (here, now);
+        if (here - self.anchor).norm() > 2.0 * body.radius {
+            (self.anchor, self.anchored_at) = (here, now);
         }
-        let idle = now - self.best.1;
-        idle.min(now - self.haunt.1).max(idle / 3.0)
+        let idle = now - self.improved_at;
+        idle.min(now - self.anchored_at).max(idle / 3.0)
     }
 
     /// The same, counted in full.
     pub(super) fn idle(&self, scene: &Scene) -> f64 {
-        scene.time - self.best.1
+        scene.time - self.improved_at
     }
 
     /// Counts `seconds` that went by before it began to watch.
     pub(super) fn backdate(&mut self, seconds: f64) {
-        (self.best, self.haunt.1) = ((0.0, self.best.1 - seconds), self.haunt.1 - seconds);
+        self.least_left = 0.0;
+        self.improved_at -= seconds;
+        self.anchored_at -= seconds;
     }
 
     /// Takes `left` as the best so far, without counting that as headway.
     fn rebase(&mut self, left: f64) {
-        self.best.0 = left;
+        self.least_left = left;
     }
 }
 
@@ -81,8 +87,9 @@ pub(super) struct Journey {
     /// Whether a search has ever ended.
     has_searched: bool,
     pub headway: Headway,
-    /// When it may search again, and the pause after that.
-    retry: (f64, f64),
+    /// When it may search again, and the seconds of the pause that ends then; 0 before the first.
+    retry_at: f64,
+    pause: f64,
     /// When it last held the route against the costmap.
     checked: f64,
     /// Whether the last search found no way round what stands still.
@@ -100,7 +107,8 @@ impl Journey {
             route_search: None,
             has_searched: false,
             headway: Headway::new(scene),
-            retry: (scene.time, 0.0),
+            retry_at: scene.time,
+            pause: 0.0,
             checked: f64::NEG_INFINITY,
             is_last_resort: false,
             blocked_at: None,
@@ -120,10 +128,10 @@ impl Journey {
 
     /// Works on the search, and moves along the route.
     pub(super) fn advance(&mut self, here: Vec2) {
-        if let Some(finding) = self.route_search.as_mut().and_then(RouteSearch::advance) {
+        if let Some(result) = self.route_search.as_mut().and_then(RouteSearch::advance) {
             (self.route_search, self.has_searched) = (None, true);
-            if let Finding::Route(route, untried) = finding {
-                self.is_last_resort = untried == 0 && self.retry.1 > 0.0;
+            if let SearchResult::Route(route, untried) = result {
+                self.is_last_resort = untried == 0 && self.pause > 0.0;
                 self.headway.rebase(route.length(here));
                 self.route = Some(route);
             }
@@ -135,9 +143,11 @@ impl Journey {
 
     /// Whether a new look at the costmap shows an obstacle on the route.
     pub(super) fn is_obstructed(&mut self, scene: &Scene, body: &Body) -> bool {
-        let Some(route) = self.route.as_ref().filter(|_| scene.time >= self.checked + CHECKING.0) else { return false };
+        let Some(route) = self.route.as_ref().filter(|_| scene.time >= self.checked + CHECK_PERIOD) else {
+            return false;
+        };
         let (here, obstacle) =
-            (scene.own.position, scene.costmap.first_on(route.legs(scene.own.position, CHECKING.1), body.radius));
+            (scene.own.position, scene.costmap.first_on(route.legs(scene.own.position, CHECKED_LENGTH), body.radius));
         let is_reached = |point: &Vec2| (point - here).norm() < body.radius + STANDOFF;
         (self.checked, self.blocked_at) = (scene.time, obstacle.filter(is_reached).filter(|_| self.is_last_resort));
         self.is_last_resort &= obstacle.is_some();
@@ -157,7 +167,7 @@ impl Journey {
                 && !is_fixed(other)
         };
         let is_taken = !self.has_arrived && self.route.is_some() && scene.neighbours.iter().any(is_on_goal);
-        if self.route_search.is_some() || scene.time < self.retry.0 || is_taken {
+        if self.route_search.is_some() || scene.time < self.retry_at || is_taken {
             return;
         }
         let (bare, goal) = (Terrain::bare(scene, body, floor), Some(self.goal));
@@ -172,9 +182,9 @@ impl Journey {
         let through =
             (!round_fixed.terrain.is_bare()).then_some(Attempt { terrain: bare, longest: f64::INFINITY, nodes });
         self.search(scene, body, [round_all, round_fixed].into_iter().chain(through).collect());
-        let pause =
-            if scene.time > self.retry.0 + 2.0 * self.retry.1 { 2.0 } else { (2.0 * self.retry.1).clamp(2.0, 30.0) };
-        self.retry = (scene.time + pause, pause);
+        self.pause =
+            if scene.time > self.retry_at + 2.0 * self.pause { 2.0 } else { (2.0 * self.pause).clamp(2.0, 30.0) };
+        self.retry_at = scene.time + self.pause;
     }
 
     fn search(&mut self, scene: &Scene, body: &Body, attempts: Vec<Attempt>) {

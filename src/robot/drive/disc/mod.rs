@@ -156,7 +156,7 @@ impl Pilot for DiscPilot {
         Some(inputs::cost(&own, state, &steered.unwrap_or(self.wanted), self.top_speed))
     }
 
-    fn pose(&mut self, scene: &Scene, problem: &mut Problem) -> Option<Hindrance> {
+    fn build_problem(&mut self, scene: &Scene, problem: &mut Problem) -> Option<Hindrance> {
         let own = rows::own_reach(scene, &self.body, scene.own, TICK);
         self.top_speed = self.speed_for_room(scene);
         let (wanted, hindrance) = self.course.wanted(scene, &self.floor, &own, std::mem::take(&mut self.setbacks));
@@ -207,7 +207,7 @@ impl Pilot for DiscPilot {
                 Some(Hindrance::KeepOut) => false,
                 // A partner is waited for, and not driven round.
                 Some(Hindrance::Meeting(_)) => false,
-                Some(Hindrance::Robot(id)) => scene.rendezvous.and_then(|word| word.reach_to(id)).is_none(),
+                Some(Hindrance::Robot(id)) => scene.rendezvous.and_then(|rendezvous| rendezvous.reach_to(id)).is_none(),
                 _ => true,
             };
         self.setbacks.is_walled = problem.obstruction() == Some(Hindrance::Wall);

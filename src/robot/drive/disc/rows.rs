@@ -9,7 +9,7 @@ use crate::world::{Body, State, TICK, Vec2};
 
 /// The row that keeps a neighbour away, unless no inputs can break it.
 pub(super) fn apart(scene: &Scene, own: &Reach, neighbour: &Neighbour, limits: [Vec2; 2]) -> Option<Row> {
-    let (margin, alpha) = (scene.margin(&own.body, &neighbour.body), scene.settings.alpha.unwrap_or(cbf::PAIR_RATE));
+    let (margin, alpha) = (scene.margin(&own.body, &neighbour.body), scene.settings.alpha.unwrap_or(cbf::PAIR_ALPHA));
     // A cheap test that leaves out most neighbours, and gives the same answer at both ends.
     let could_bind = |offset: Vec2, driving: f64| {
         let range = |body: &Body, freedom: Freedom| cbf::pair_range(body, &Freedom { driving, ..freedom }, alpha);
@@ -40,7 +40,7 @@ pub(super) fn apart(scene: &Scene, own: &Reach, neighbour: &Neighbour, limits: [
 pub(super) fn hold(scene: &Scene, own: &Reach, neighbour: &Neighbour, limits: [Vec2; 2]) -> Option<Row> {
     let mine = scene.rendezvous?.reach_to(neighbour.id)?;
     let reach = match &neighbour.rendezvous {
-        Some(word) => 0.5 * (mine + word.reach_to(scene.id)?),
+        Some(rendezvous) => 0.5 * (mine + rendezvous.reach_to(scene.id)?),
         // One that is heard and says nothing of the meeting has left it.
         None if neighbour.is_heard => return None,
         None => mine,

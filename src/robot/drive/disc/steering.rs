@@ -20,18 +20,18 @@ use crate::world::{Body, TICK, Vec2};
 /// Radians by which the aim moves to the right when the way ahead is shut.
 const KEEP_RIGHT: f64 = 0.8;
 /// Radians further right for a robot that the barriers have brought to a halt, over the last so many seconds.
-const GIVE: f64 = 0.9;
+const PRESSED_RIGHT: f64 = 0.9;
 const PRESSURE_MEMORY: f64 = 0.5;
 /// What keeping to the last direction is worth, where a free way straight to the aim is worth 1.
-const STEADINESS: f64 = 0.2;
+const HYSTERESIS: f64 = 0.2;
 /// How much of the course that a robot announces is the straight way to its aim. The rest is its swerve; announcing all
 /// of that lets neighbours herd each other far off their ways.
-const RESOLVE: f64 = 0.55;
+const STRAIGHT_SHARE: f64 = 0.55;
 /// How far the announced course follows a new choice in a tick. At 1, neighbours answer each other's last swerve, and a
 /// crowd shakes from tick to tick.
-const FOLLOWING: f64 = 0.3;
+const COURSE_GAIN: f64 = 0.3;
 /// How much a neighbour is expected to follow the course that it announces, and not its velocity.
-const TRUST: f64 = 0.7;
+const COURSE_WEIGHT: f64 = 0.7;
 
 /// The turns that are tried, nearest first.
 static TURNS: LazyLock<Vec<Vec2>> = LazyLock::new(|| {
@@ -77,7 +77,7 @@ impl Blocker {
         let course = other.intent.course.filter(|_| other.role.cooperates());
         let course =
             course.map(|[x, y]| Vec2::new(x.into(), y.into())).filter(|course| course.norm_squared().is_finite());
-        let velocity = course.map_or(velocity, |course| velocity.lerp(&course, TRUST));
+        let velocity = course.map_or(velocity, |course| velocity.lerp(&course, COURSE_WEIGHT));
         Self { centre, velocity, radius: radius + other.freedom.spread.min(radius) + sideways, turns: course.is_some() }
     }
 }
@@ -155,20 +155,20 @@ impl Steering {
         }
         floor.obstacles().for_each_wall_near(here, range + width, |from, to| self.walls.push([from, to]));
 
-        let open = |way: Vec2, range: f64| rules.lawful_run(way, self.free_of_walls(here, way, width, range));
+        let open = |way: Vec2, range: f64| rules.permitted_run(way, self.free_of_walls(here, way, width, range));
 
         let aim = turned(straight, heading(-KEEP_RIGHT * (1.0 - ahead / range)));
         // Pressing on a robot that does not steer gains nothing: any free way is better, to the left as well.
         let is_against =
             |blocker: &Blocker| !blocker.turns && blocker.centre.norm() < blocker.radius + 0.2 * body.radius;
-        let (openness, give) =
-            if self.blockers.iter().any(is_against) { (0.1 + self.pressure, 0.0) } else { (0.1, GIVE) };
+        let (openness, further_right) =
+            if self.blockers.iter().any(is_against) { (0.1 + self.pressure, 0.0) } else { (0.1, PRESSED_RIGHT) };
         let cost = |way: Vec2, free: f64| {
             let (cos, free) = (way.dot(&aim), free / range);
             let run = free.min(cos.max(0.0));
             // By the law of cosines. The small terms choose among ways that bring the aim no nearer.
             let progress = run * (2.0 * cos - run) + openness * free + 0.05 * cos;
-            -progress - last.map_or(0.0, |last| STEADINESS * way.dot(&last))
+            -progress - last.map_or(0.0, |last| HYSTERESIS * way.dot(&last))
         };
         let (mut best, mut least) = (straight, cost(straight, ahead));
         // The last direction and its two neighbours come first, so that a swerve changes by small steps.
@@ -186,7 +186,7 @@ impl Steering {
             }
         }
         // A crowd that presses together is not doing as it announces. Turning further right lets it breathe.
-        let eased = turned(best, heading(-give * self.pressure));
+        let eased = turned(best, heading(-further_right * self.pressure));
         let has_room = open(eased, body.radius) >= body.radius;
         self.choose(straight, Some([best, if has_room { eased } else { best }]), speed)
     }
@@ -207,7 +207,7 @@ impl Steering {
             .extend(scene.neighbours.iter().map(|other| fitted(Blocker::new(scene, body, other), other.body.radius)));
         if let Some(caution) = Caution::new(scene, body) {
             for person in caution.people() {
-                let radius = caution.berth(person);
+                let radius = caution.passing_distance(person);
                 let blocker = Blocker { centre: person.position, velocity: person.velocity, radius, turns: false };
                 self.blockers.push(fitted(blocker, person.radius));
             }
@@ -217,8 +217,8 @@ impl Steering {
     /// Takes the `swerve`, as chosen and as driven, or else the `straight` way. Returns the velocity to drive at.
     fn choose(&mut self, straight: Vec2, swerve: Option<[Vec2; 2]>, speed: f64) -> Vec2 {
         let ([direction, driven], is_straight) = (swerve.unwrap_or([straight; 2]), swerve.is_none());
-        let (velocity, course) = (driven * speed, direction.lerp(&straight, RESOLVE));
-        let course = self.last.map_or(course, |last| last.course.lerp(&course, FOLLOWING));
+        let (velocity, course) = (driven * speed, direction.lerp(&straight, STRAIGHT_SHARE));
+        let course = self.last.map_or(course, |last| last.course.lerp(&course, COURSE_GAIN));
         self.choice = Some(Choice { direction, speed, is_straight, velocity, course });
         // A swerve changes by steps. Each is spread over two ticks, so that neighbours can be told of it in time.
         self.last

@@ -12,9 +12,10 @@ use crate::world::geometry::{heading, turned};
 use crate::world::motion::braking;
 use crate::world::{Body, LEAST_GAP, Model, State, TICK, Vec2};
 
-/// Metres a second by which a robot may drift against a one-way zone, as it crosses or docks, and the most that
-/// this may be of its top speed.
-const DRIFT: (f64, f64) = (0.02, 0.06);
+/// Metres a second by which a robot may drift against a one-way zone, as it crosses or docks.
+const DRIFT: f64 = 0.02;
+/// The most that this may be of its top speed.
+const DRIFT_SHARE: f64 = 0.06;
 /// The guard allows so many times that, so that it leaves alone what the row has chosen.
 const GUARD_LEEWAY: f64 = 1.5;
 /// Radians past square to a one-way zone that still count as crossing it: nobody steers exactly.
@@ -95,7 +96,7 @@ impl TrafficRules<'_> {
     }
 
     fn drift(&self) -> f64 {
-        DRIFT.0.min(DRIFT.1 * self.body.max_speed)
+        DRIFT.min(DRIFT_SHARE * self.body.max_speed)
     }
 
     /// The fastest that it should go along `direction` for the speed limits, and for the one-way zones ahead.
@@ -158,13 +159,13 @@ impl TrafficRules<'_> {
     }
 
     /// `direction`, less what of it goes against the one-way zones that the robot is in.
-    pub(super) fn lawful(&self, direction: Vec2) -> Vec2 {
+    pub(super) fn permitted(&self, direction: Vec2) -> Vec2 {
         let ways = self.ways_here().filter(|_| !self.is_docking());
         ways.fold(direction, |direction, way| direction - way * way.dot(&direction).min(0.0))
     }
 
     /// About how many metres along `direction`, up to `range`, go against no one-way zone.
-    pub(super) fn lawful_run(&self, direction: Vec2, range: f64) -> f64 {
+    pub(super) fn permitted_run(&self, direction: Vec2, range: f64) -> f64 {
         let (here, margin) = (self.scene.own.position, self.scene.settings.position_error + ROW_MARGIN);
         let mut runs = [1.0, 0.7, 0.4, 0.2].into_iter().map(|share| share * range);
         runs.find(|&run| !self.floor.zones.is_wrong_way(here, here + direction * run, margin)).unwrap_or(0.0)

@@ -4,7 +4,7 @@
 
 use super::floor::Floor;
 use super::journey::{WHOLE_MAP, is_fixed};
-use super::local_planner::{Attempt, Finding, Route, RouteSearch, Target, Terrain};
+use super::local_planner::{Attempt, Route, RouteSearch, SearchResult, Target, Terrain};
 use crate::robot::drive::pilot::Scene;
 use crate::world::{Body, Vec2};
 
@@ -50,8 +50,8 @@ impl Trespass {
             self.route_search =
                 Some(RouteSearch::new(scene.own.position, body.radius, Target::Room(outside), attempts));
         }
-        if let Some(finding) = self.route_search.as_mut().and_then(RouteSearch::advance) {
-            self.route = if let Finding::Route(route, _) = finding { Some(route) } else { None };
+        if let Some(result) = self.route_search.as_mut().and_then(RouteSearch::advance) {
+            self.route = if let SearchResult::Route(route, _) = result { Some(route) } else { None };
             (self.route_search, self.searched_at) = (None, Some(scene.time));
         }
     }

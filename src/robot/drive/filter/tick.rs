@@ -89,7 +89,7 @@ impl SafetyFilter {
             Phase::Referred => is_due.then(|| self.negotiator.alone())?,
             Phase::Gathering if self.wish != Wish::Stop && !is_due && self.table.awaits_beacon() => return None,
             Phase::Gathering => {
-                self.pose(now);
+                self.build_problem(now);
                 self.open_rounds(now, out)?
             }
             Phase::Negotiating(_) => self.go_on_with_rounds(now, is_due, out)?,
@@ -129,8 +129,8 @@ impl SafetyFilter {
     }
 
     /// Builds the tick's problem from the news that has come.
-    fn pose(&mut self, now: f64) {
-        self.table.take_stock(now);
+    fn build_problem(&mut self, now: f64) {
+        self.table.review_peers(now);
         self.survey = self.table.survey(now, &mut self.neighbours);
         if !self.table.yields {
             // The others were told that it holds still, and have built their rows alone.
@@ -140,7 +140,7 @@ impl SafetyFilter {
         }
         self.problem.rows.clear();
         self.round_log.clear();
-        self.hindrance = self.hindrance.or(self.pilot.pose(scene!(self), &mut self.problem));
+        self.hindrance = self.hindrance.or(self.pilot.build_problem(scene!(self), &mut self.problem));
         if self.negotiation != self.settings.negotiation {
             (self.negotiation, self.negotiator) =
                 (self.settings.negotiation, Negotiator::new(self.settings.negotiation));

@@ -6,14 +6,16 @@ use super::lease::SEATS;
 use super::peer::Peer;
 use super::{NeighbourTable, OVERDUE, SMALL_FLEET};
 use crate::robot::drive::{Audience, RobotId};
-use crate::safety::cbf::{PAIR_RATE, pair_range};
+use crate::safety::cbf::{PAIR_ALPHA, pair_range};
 use crate::world::TICK;
 
 /// Far peers get about this many beacons a tick between them…
 const FAR_BEACONS: f64 = 1.4;
-/// …but each gets one in this many ticks: from the first in a small fleet to the last in a large one. A witness gets
-/// one in five at least, so that two gaps fit in the default lease.
-const SPACING: [u32; 3] = [3, 5, 15];
+/// …but each gets one in so many ticks: from the least, in a small fleet, to the most, in a large one.
+const LEAST_FAR_SPACING: u32 = 3;
+const MOST_FAR_SPACING: u32 = 15;
+/// The most for a witness, so that two gaps fit in the default lease.
+const WITNESS_SPACING: u32 = 5;
 /// Seconds for which a peer gets every beacon after this robot has had a barrier row with it.
 const ROW_MEMORY: f64 = 0.25;
 /// A car, or a robot that is not heard, is far if it cannot matter for this many seconds.
@@ -53,7 +55,7 @@ impl NeighbourTable {
     /// The most seconds between the beacons that robot `id` was sending to this one when it was last heard.
     pub(crate) fn spacing_of(&self, id: RobotId) -> f64 {
         let spacing = self.peer(id).map_or(1, |peer| peer.spacing);
-        f64::from(spacing.max(SPACING[0])) * TICK
+        f64::from(spacing.max(LEAST_FAR_SPACING)) * TICK
     }
 
     /// Works out, from a beacon that has just come, when the peer at this place will send the next.
@@ -65,7 +67,7 @@ impl NeighbourTable {
     /// Seconds without a beacon after which a peer is asked about.
     pub(super) fn patience(&self, peer: &Peer) -> f64 {
         let longest = if peer.spacing > 2 { self.longest_spacing(peer) } else { 0 };
-        OVERDUE + f64::from(longest.saturating_sub(SPACING[0])) * TICK
+        OVERDUE + f64::from(longest.saturating_sub(LEAST_FAR_SPACING)) * TICK
     }
 
     /// The peers whose turn it is. Now and then that is everyone, so that strangers hear of this robot too.
@@ -95,7 +97,7 @@ impl NeighbourTable {
     /// In ticks: the usual, unless there is a reason for more beacons.
     fn spacing(&self, peer: &Peer, missing: &[RobotId], is_in_the_way: bool) -> u32 {
         let age = self.tick - peer.earliest;
-        let is_late = age > self.overdue_age(peer) && self.tick - peer.heard.1 < DISTRUST;
+        let is_late = age > self.overdue_age(peer) && self.tick - peer.heard_at < DISTRUST;
         let needs_echo = peer.seat.is_some() && self.lease.as_ref().is_some_and(|lease| lease.end() < self.tick + TICK);
         let wants_more = (is_late || self.tick < self.lossy_until) && !self.congestion.is_on();
         if needs_echo || wants_more && !self.is_remote(peer) {
@@ -105,7 +107,7 @@ impl NeighbourTable {
         let is_consulted = self.tick - peer.consulted < OVERDUE
             || wants_more && peer.seat.is_some()
             || missing.iter().any(|&id| !self.tracks_roster || self.committee(id).seat(peer.id).is_some());
-        let most = if is_consulted || peer.news.trusts_silence { SPACING[0] } else { u32::MAX };
+        let most = if is_consulted || peer.news.trusts_silence { LEAST_FAR_SPACING } else { u32::MAX };
         self.usual_spacing(peer, age, is_in_the_way).min(most)
     }
 
@@ -114,7 +116,7 @@ impl NeighbourTable {
     pub(super) fn is_remote(&self, peer: &Peer) -> bool {
         self.peers.len() >= SEATS
             && peer.vagueness == 0.0
-            && self.leisure(&peer.news.body, peer.news.state.position, peer.earliest) > REMOTE
+            && self.time_to_matter(&peer.news.body, peer.news.state.position, peer.earliest) > REMOTE
     }
 
     /// In ticks, by how soon a peer whose news has this `age` could matter. Older news gives no more.
@@ -124,10 +126,10 @@ impl NeighbourTable {
             return 1;
         }
         // One that is not heard may still hear, and drive on what others relay.
-        if self.tick - peer.heard.1 >= DISTRUST || self.body.is_car() {
-            return if self.leisure(body, position, self.tick - age) > FAR { longest } else { 1 };
+        if self.tick - peer.heard_at >= DISTRUST || self.body.is_car() {
+            return if self.time_to_matter(body, position, self.tick - age) > FAR { longest } else { 1 };
         }
-        let (freedom, alpha) = (peer.freedom(peer.earliest), self.settings.alpha.unwrap_or(PAIR_RATE));
+        let (freedom, alpha) = (peer.freedom(peer.earliest), self.settings.alpha.unwrap_or(PAIR_ALPHA));
         let range = pair_range(&self.body, &freedom, alpha) + pair_range(body, &freedom, alpha) + self.settings.margin;
         let room = (position - self.position).norm() - body.max_speed * age - range;
         let least = if room < 0.0 && is_in_the_way { 1 } else { 2 };
@@ -141,11 +143,11 @@ impl NeighbourTable {
 
     fn longest_spacing(&self, peer: &Peer) -> u32 {
         let is_witness = peer.seat.is_some() && self.lease.is_some();
-        self.far_spacing().min(if is_witness { SPACING[1] } else { SPACING[2] })
+        self.far_spacing().min(if is_witness { WITNESS_SPACING } else { MOST_FAR_SPACING })
     }
 
     fn far_spacing(&self) -> u32 {
-        ((self.peers.len() as f64 / FAR_BEACONS + 0.01) as u32).clamp(SPACING[0], SPACING[2])
+        ((self.peers.len() as f64 / FAR_BEACONS + 0.01) as u32).clamp(LEAST_FAR_SPACING, MOST_FAR_SPACING)
     }
 
     /// The robots `ids`, these `witnesses`, and those that this one meets.

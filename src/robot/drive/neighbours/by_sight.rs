@@ -75,6 +75,6 @@ impl NeighbourTable {
     fn could_be_near(&self, peer: &Peer) -> bool {
         let freedom = peer.freedom(self.tick);
         (peer.news.state.position - self.position).norm()
-            < self.stride(&peer.news.body, freedom.driving) + freedom.spread
+            < self.relevant_range(&peer.news.body, freedom.driving) + freedom.spread
     }
 }

@@ -7,8 +7,9 @@ use crate::world::TICK;
 
 /// Seconds of median delay above the least, from which there is a queue.
 const QUEUE: f64 = 0.06;
-/// The factors by which the spacing changes in a tick: it doubles in 1.2 s, and halves in 3.5 s.
-const GROWTH: [f64; 2] = [1.03, 0.99];
+/// The factors by which the spacing changes in a tick: it doubles in 1.2 s with a queue, and halves in 3.5 s without.
+const GROWTH: f64 = 1.03;
+const DECAY: f64 = 0.99;
 /// The most ticks between two beacons.
 const WIDEST: f64 = 20.0;
 /// Delay that outlasts the widest spacing is the radio's own. So many seconds of it are accepted each second.
@@ -28,7 +29,7 @@ impl Congestion {
     /// Takes a tick's median delay.
     pub(super) fn note(&mut self, delay: f64) {
         self.least_delay = delay.min(self.least_delay + f64::from(self.spacing == WIDEST) * ACCEPTANCE * TICK);
-        let growth = GROWTH[usize::from(delay < self.least_delay + QUEUE)];
+        let growth = if delay < self.least_delay + QUEUE { DECAY } else { GROWTH };
         self.spacing = (self.spacing * growth).clamp(1.0, WIDEST);
         self.waited = if self.waited + 1.0 < self.spacing.floor() { self.waited + 1.0 } else { 0.0 };
     }

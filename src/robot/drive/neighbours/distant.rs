@@ -66,9 +66,9 @@ impl Distant {
         }
     }
 
-    /// Looks at robot `id` again before `leisure` seconds are up.
-    pub(super) fn put_off(&mut self, id: RobotId, leisure: f64) {
-        self.due[id as usize] = self.tick.wrapping_add(((0.85 / TICK * leisure) as u8).max(1));
+    /// Looks at robot `id` again before `time_to_matter` seconds are up.
+    pub(super) fn put_off(&mut self, id: RobotId, time_to_matter: f64) {
+        self.due[id as usize] = self.tick.wrapping_add(((0.85 / TICK * time_to_matter) as u8).max(1));
     }
 }
 

@@ -10,7 +10,7 @@ use crate::robot::drive::{Audience, RobotId};
 use crate::world::{State, TICK};
 
 /// The most robots that one beacon asks about, and the most that it testifies to. Beyond that they take turns.
-const MOST_CASES: usize = 8;
+const MOST_LISTED: usize = 8;
 /// The most robots that are known at once without a roster. Names come from the radio, and memory must not.
 pub(super) const MOST_STRANGERS: usize = 4096;
 
@@ -71,7 +71,8 @@ impl NeighbourTable {
             return;
         }
         let is_back = self.forgotten.extract_if(.., |gone| *gone == from).count() > 0;
-        let Some(place) = self.ids.binary_search(&from).ok().or_else(|| self.meet(now, from, beacon, is_back)) else {
+        let Some(place) = self.ids.binary_search(&from).ok().or_else(|| self.add_sender(now, from, beacon, is_back))
+        else {
             return;
         };
         let peer = &mut self.peers[place];
@@ -84,7 +85,7 @@ impl NeighbourTable {
             && (0.0..f32::INFINITY).contains(&echo.held)
         {
             peer.measure_clock(news.stamp, echo, now, &self.settings);
-            if self.settings.clock_skew > 0.0 && news.stamp > peer.heard.0 {
+            if self.settings.clock_skew > 0.0 && news.stamp > peer.heard_stamp {
                 self.delay.note(0.5 * (now - echo.stamp - f64::from(echo.held)));
             }
             if let (Some(lease), Some(seat)) = (&mut self.lease, peer.seat) {
@@ -93,11 +94,11 @@ impl NeighbourTable {
         }
         // Its ticks are counted from when this one was due.
         let time = (peer.local_time(news.stamp, now, &self.settings) - f64::from(beacon.lateness)).max(NEVER);
-        if news.stamp > peer.heard.0 {
+        if news.stamp > peer.heard_stamp {
             if self.settings.clock_skew == 0.0 {
                 self.delay.note(now - news.stamp);
             }
-            peer.heard = (news.stamp, now);
+            (peer.heard_stamp, peer.heard_at) = (news.stamp, now);
             peer.distance = (news.state.position - self.position).norm();
             peer.yield_request.clone_from(&beacon.yield_request);
             peer.rendezvous.clone_from(&beacon.rendezvous);
@@ -121,14 +122,14 @@ impl NeighbourTable {
     }
 
     /// Makes a peer of a robot that is none, unless it is distant and has no business with this one.
-    fn meet(&mut self, now: f64, from: RobotId, beacon: &Beacon, is_back: bool) -> Option<usize> {
+    fn add_sender(&mut self, now: f64, from: RobotId, beacon: &Beacon, is_back: bool) -> Option<usize> {
         let news = &beacon.news;
         if let (Some(distant), Some(roster)) = (&mut self.distant, &self.roster) {
             roster.get(from as usize)?;
             let time =
                 (news.stamp - self.settings.clock_skew).min(now) - f64::from(news.position_error) / news.body.max_speed;
             distant.remember(roster, from, news.state.position, time);
-            let is_far = self.leisure(&news.body, news.state.position, time) > NEAR;
+            let is_far = self.time_to_matter(&news.body, news.state.position, time) > NEAR;
             if is_far && beacon.missing.is_empty() && beacon.relayed_states.is_empty() && !is_back && !self.meets(from)
             {
                 return None;
@@ -148,12 +149,12 @@ impl NeighbourTable {
             echoes.push(Echo {
                 of: peer.id,
                 boot: peer.news.boot,
-                stamp: peer.heard.0,
-                held: (now - peer.heard.1) as f32,
+                stamp: peer.heard_stamp,
+                held: (now - peer.heard_at) as f32,
             });
         };
         let is_told = |id| self.distant.is_some() || !matches!(audience, Audience::Some(ids) if !ids.contains(&id));
-        let is_audible = |peer: &&mut Peer| now - peer.heard.1 < 10.0 * OVERDUE && is_told(peer.id);
+        let is_audible = |peer: &&mut Peer| now - peer.heard_at < 10.0 * OVERDUE && is_told(peer.id);
         self.peers.iter_mut().filter(|peer| peer.seat.is_some()).filter(is_audible).for_each(&mut echo);
         for _ in 0..if self.settings.clock_skew > 0.0 { 2 } else { 0 } {
             let waiting = self.peers.iter_mut().filter(is_audible).filter(|peer| peer.echoed < now);
@@ -165,14 +166,14 @@ impl NeighbourTable {
     /// The robots that matter and have not been heard for a while, or whose news cannot be dated.
     fn missing(&self) -> Vec<RobotId> {
         let is_missing = |peer: &&Peer| {
-            let since = if peer.vagueness > 0.0 { peer.latest } else { peer.heard.1.max(self.first_tick) };
+            let since = if peer.vagueness > 0.0 { peer.latest } else { peer.heard_at.max(self.first_tick) };
             (self.tick - since > self.patience(peer) || peer.latest - peer.earliest > 2.0 * OVERDUE)
                 && peer.sensed < self.tick
                 && !self.is_remote(peer)
                 && !self.is_out_of_sight(peer, self.tick)
                 && (self.distant.is_none()
                     || peer.vagueness > 0.0
-                    || self.leisure(&peer.news.body, peer.news.state.position, peer.earliest) < 0.0)
+                    || self.time_to_matter(&peer.news.body, peer.news.state.position, peer.earliest) < 0.0)
         };
         self.in_turn(self.peers.iter().filter(is_missing).map(|peer| peer.id).collect())
     }
@@ -192,11 +193,11 @@ impl NeighbourTable {
     }
 
     fn in_turn<T>(&self, mut cases: Vec<T>) -> Vec<T> {
-        if cases.len() > MOST_CASES {
+        if cases.len() > MOST_LISTED {
             let first =
-                (((self.tick - self.first_tick) / TICK).round() as usize).wrapping_mul(MOST_CASES) % cases.len();
+                (((self.tick - self.first_tick) / TICK).round() as usize).wrapping_mul(MOST_LISTED) % cases.len();
             cases.rotate_left(first);
-            cases.truncate(MOST_CASES);
+            cases.truncate(MOST_LISTED);
         }
         cases
     }

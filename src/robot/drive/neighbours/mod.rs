@@ -22,7 +22,7 @@ use delay::Delay;
 use distant::{Distant, longest_stop};
 use lease::{Committee, Lease};
 use peer::{NEVER, Peer};
-use prediction::Said;
+use prediction::Sent;
 use sight::Sight;
 pub(super) use survey::Survey;
 
@@ -74,7 +74,7 @@ pub(crate) struct NeighbourTable {
     pub(crate) delay: Delay,
     congestion: Congestion,
     /// Its last few beacons and forecasts, the newest first.
-    said: VecDeque<Said>,
+    sent: VecDeque<Sent>,
     /// See [`News::staleness`](super::message::News::staleness).
     staleness: f64,
     position: Vec2,
@@ -114,7 +114,7 @@ impl NeighbourTable {
             due: Vec::new(),
             delay: Delay::default(),
             congestion: Congestion::NONE,
-            said: VecDeque::new(),
+            sent: VecDeque::new(),
             staleness: 0.0,
             position: Vec2::zeros(),
             yields: false,
@@ -160,7 +160,7 @@ impl NeighbourTable {
         self.sightings.clear();
         let own_id = self.id;
         for sighting in sensed.iter().filter(|sighting| sighting.id != own_id) {
-            let reach = self.stride(&sighting.body, self.settings.latency + self.settings.deadline + TICK)
+            let reach = self.relevant_range(&sighting.body, self.settings.latency + self.settings.deadline + TICK)
                 + 0.5 * sighting.state.velocity.norm_squared() / sighting.body.max_brake;
             let is_far = (sighting.state.position - position).norm_squared() > reach * reach;
             if (!is_far || self.meets(sighting.id)) && is_sane(&sighting.body, &sighting.state) {
@@ -229,7 +229,7 @@ impl NeighbourTable {
     }
 
     /// The distance between centres within which a robot with this `body` matters, if it may drive for `seconds`.
-    fn stride(&self, body: &Body, seconds: f64) -> f64 {
+    fn relevant_range(&self, body: &Body, seconds: f64) -> f64 {
         let errors = 2.0 * self.settings.position_error + longest_stop(body, self.settings.brake_delay);
         self.range + self.body.radius + body.radius + body.max_speed * seconds + errors
     }

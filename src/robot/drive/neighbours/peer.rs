@@ -28,8 +28,9 @@ pub(super) struct Peer {
     pub latest: f64,
     /// Metres that the news may be off because it is only a rough memory.
     pub vagueness: f64,
-    /// The stamp of the last beacon that came straight from it, and when.
-    pub heard: (f64, f64),
+    /// The stamp of the last beacon that came straight from it, by its clock, and when that came, by this one.
+    pub heard_stamp: f64,
+    pub heard_at: f64,
     /// Metres between the two robots when that beacon came.
     pub distance: f64,
     /// This robot's clock is ahead of the peer's by at least `.0`, as measured at the time `.1`.
@@ -37,7 +38,7 @@ pub(super) struct Peer {
     /// The boot before this one, whose messages may still be on their way.
     former_boot: Option<u32>,
     /// When each of its witnesses last said that it had heard nothing newer.
-    relayed_states: Option<Box<Votes>>,
+    votes: Option<Box<Votes>>,
     pub usual_driving: f64,
     /// It is expected to send this robot one in this many of its beacons.
     pub spacing: u32,
@@ -84,11 +85,12 @@ impl Peer {
             earliest,
             latest: earliest,
             vagueness: 0.0,
-            heard: (NEVER, NEVER),
+            heard_stamp: NEVER,
+            heard_at: NEVER,
             distance: f64::INFINITY,
             offset: (NEVER, 0.0),
             former_boot: None,
-            relayed_states: None,
+            votes: None,
             usual_driving: TICK,
             spacing: 1,
             told: NEVER,
@@ -123,7 +125,8 @@ impl Peer {
             if self.former_boot == Some(news.boot) {
                 return false;
             }
-            (self.former_boot, self.offset, self.heard) = (Some(self.news.boot), (NEVER, 0.0), (NEVER, NEVER));
+            (self.former_boot, self.offset) = (Some(self.news.boot), (NEVER, 0.0));
+            (self.heard_stamp, self.heard_at) = (NEVER, NEVER);
             (self.news.stamp, self.news.lease, self.echoed, self.parked) = (NEVER, f32::INFINITY, NEVER, NEVER);
         }
         true
@@ -152,7 +155,7 @@ impl Peer {
             // Later news was stamped later, whatever is known of its own age.
             let known = if self.vagueness == 0.0 && self.news.stamp > NEVER { self.earliest } else { NEVER };
             (self.news, self.earliest, self.latest, self.vagueness) = (*news, earliest.max(known), now, 0.0);
-            self.relayed_states = None;
+            self.votes = None;
         } else if news.stamp == self.news.stamp && news.stamp > NEVER {
             self.earliest = self.earliest.max(earliest);
         }
@@ -174,7 +177,7 @@ impl Peer {
         }
         if self.vagueness > 0.0 && news.stamp == NEVER && earliest > NEVER {
             // Nobody has heard it at all, and the witness knows it at its start.
-            (self.news, self.earliest, self.vagueness, self.relayed_states) = (*news, earliest, 0.0, None);
+            (self.news, self.earliest, self.vagueness, self.votes) = (*news, earliest, 0.0, None);
         }
         self.learn(news, earliest, now);
         if news.stamp == self.news.stamp && self.vagueness == 0.0 {
@@ -191,7 +194,7 @@ impl Peer {
     }
 
     pub(super) fn count_witness(&mut self, seat: usize, time: f64) {
-        let votes = self.relayed_states.get_or_insert_with(|| Box::new(NO_VOTES));
+        let votes = self.votes.get_or_insert_with(|| Box::new(NO_VOTES));
         votes[seat] = votes[seat].max(time);
     }
 
@@ -208,7 +211,7 @@ impl Peer {
     /// The same, if a quorum shows that its lease ran out and it came to rest. It may have set off again since.
     pub(super) fn freedom_if_stopped(&self, now: f64, committee: Committee) -> Option<Freedom> {
         let (news, free) = (&self.news, self.freedom(now));
-        let still_at = committee.agreed(self.relayed_states.as_ref()?);
+        let still_at = committee.agreed(self.votes.as_ref()?);
         let driving = ticks_begun(f64::from(news.lease));
         let halting = f64::from(news.latency) + free.brake_delay + news.body.max_speed / braking(&news.body);
         (still_at >= self.latest + driving + halting).then(|| {

@@ -12,8 +12,8 @@ const MEMORY: f64 = 1.0;
 
 impl NeighbourTable {
     /// Seconds until a robot that was at `position` at `time` could matter.
-    pub(super) fn leisure(&self, body: &Body, position: Vec2, time: f64) -> f64 {
-        ((position - self.position).norm() - self.stride(body, self.tick - time + 2.0 * TICK))
+    pub(super) fn time_to_matter(&self, body: &Body, position: Vec2, time: f64) -> f64 {
+        ((position - self.position).norm() - self.relevant_range(body, self.tick - time + 2.0 * TICK))
             / (body.max_speed + self.body.max_speed)
     }
 
@@ -65,9 +65,10 @@ impl NeighbourTable {
             if self.tracks_roster {
                 let (freedom, body) = (self.assess(peer, self.tick).0, peer.news.body);
                 let time = self.tick - freedom.driving - freedom.spread / body.max_speed;
-                let (position, leisure) =
-                    (peer.news.state.position, self.leisure(&body, peer.news.state.position, time));
-                let (Some(distant), Some(roster), true) = (&mut self.distant, &self.roster, leisure > NEAR + TICK)
+                let (position, time_to_matter) =
+                    (peer.news.state.position, self.time_to_matter(&body, peer.news.state.position, time));
+                let (Some(distant), Some(roster), true) =
+                    (&mut self.distant, &self.roster, time_to_matter > NEAR + TICK)
                 else {
                     continue;
                 };
@@ -91,9 +92,9 @@ impl NeighbourTable {
                 continue;
             }
             let (position, time) = distant.recall(roster, id);
-            let leisure = self.leisure(&roster[id as usize].0, position, time);
-            distant.put_off(id, leisure);
-            if leisure < 2.0 * TICK {
+            let time_to_matter = self.time_to_matter(&roster[id as usize].0, position, time);
+            distant.put_off(id, time_to_matter);
+            if time_to_matter < 2.0 * TICK {
                 arrivals.push(self.recalled(id, roster[id as usize].0, position, time));
             }
         }

@@ -22,7 +22,7 @@ const STALE_SHARE: f64 = 0.7;
 
 /// What this robot said of itself in one tick.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Said {
+pub(super) struct Sent {
     state: State,
     staleness: f32,
     forecast: Option<State>,
@@ -45,8 +45,8 @@ impl NeighbourTable {
     }
 
     pub(super) fn note_news(&mut self, news: &News) {
-        self.said.truncate(LONGEST_LAG);
-        self.said.push_front(Said { state: news.state, staleness: news.staleness, forecast: None });
+        self.sent.truncate(LONGEST_LAG);
+        self.sent.push_front(Sent { state: news.state, staleness: news.staleness, forecast: None });
     }
 
     /// Takes the state that the tick's command leads to, and the neighbours that shared a row, as the guard saw them.
@@ -55,7 +55,7 @@ impl NeighbourTable {
         state: State,
         partners: impl Iterator<Item = &'a Neighbour>,
     ) {
-        self.said.front_mut().into_iter().for_each(|said| said.forecast = Some(state));
+        self.sent.front_mut().into_iter().for_each(|sent| sent.forecast = Some(state));
         if let Some(driving) = partners.map(|partner| partner.freedom.driving).reduce(f64::max) {
             self.staleness += GAIN * (driving.min(CREDIBLE) - TICK - self.staleness);
         }
@@ -72,7 +72,7 @@ impl NeighbourTable {
     }
 
     pub(super) fn shared_with(&self, peer: &Peer) -> Shared {
-        let (news, own) = (&peer.news, self.said.get(usize::from(peer.news.lag)));
+        let (news, own) = (&peer.news, self.sent.get(usize::from(peer.news.lag)));
         // Without a common clock, `earliest` is early by about the time that an echo takes.
         let age = self.tick - peer.earliest - self.delay.median.min(self.settings.clock_skew);
         let ticks = |seconds: f64| (seconds / TICK + 0.5) as usize;

@@ -26,18 +26,18 @@ impl NeighbourTable {
     pub(in crate::robot::drive) fn awaits_beacon(&self) -> bool {
         self.lag() == 0
             && self.peers.iter().any(|peer| {
-                let waited = self.tick - peer.heard.1 + self.delay.median;
+                let waited = self.tick - peer.heard_at + self.delay.median;
                 (0.8 * TICK..1.2 * TICK).contains(&waited)
                     && peer.spacing == 1
                     && peer.latest - peer.earliest < 0.5 * TICK
                     && (self.meets(peer.id)
                         || (peer.news.state.position - self.position).norm()
-                            < self.stride(&peer.news.body, 0.0) - 0.5 * self.range)
+                            < self.relevant_range(&peer.news.body, 0.0) - 0.5 * self.range)
             })
     }
 
     /// Once a tick, before the rows: counts its own testimony, and follows the peaks in the age of each robot's news.
-    pub(in crate::robot::drive) fn take_stock(&mut self, now: f64) {
+    pub(in crate::robot::drive) fn review_peers(&mut self, now: f64) {
         for place in 0..self.peers.len() {
             let peer = &self.peers[place];
             let driving = ticks_begun(now - peer.earliest);
@@ -49,7 +49,7 @@ impl NeighbourTable {
                 self.peers[place].count_witness(seat, self.tick);
             }
             let peer = &mut self.peers[place];
-            let is_regular = peer.heard.1 > NEVER && driving <= CREDIBLE;
+            let is_regular = peer.heard_at > NEVER && driving <= CREDIBLE;
             let driving = (driving - peer.left_out()).max(TICK);
             peer.usual_driving = if is_regular { driving.max(peer.usual_driving - 0.1 * TICK) } else { TICK };
         }
@@ -72,7 +72,7 @@ impl NeighbourTable {
             }
             let (news, offset) = (&peer.news, peer.news.state.position - self.position);
             let yield_request = peer.yield_request.as_ref().filter(|_| !role.is_stale());
-            let limit = self.stride(&news.body, freedom.driving) + freedom.spread;
+            let limit = self.relevant_range(&news.body, freedom.driving) + freedom.spread;
             let is_far = offset.norm_squared() > limit * limit && yield_request.is_none();
             if is_far && (role.is_stale() || !self.meets(peer.id)) {
                 continue;
@@ -117,7 +117,7 @@ impl NeighbourTable {
     /// A robot where it was sensed, which may have been `driving` for so many seconds since. Its role comes from its
     /// beacons, if it is heard too.
     fn sensed_neighbour(&self, sighting: &Sighting, driving: f64, now: f64) -> Neighbour {
-        let talker = self.peer(sighting.id).filter(|peer| now - peer.heard.1 < CREDIBLE);
+        let talker = self.peer(sighting.id).filter(|peer| now - peer.heard_at < CREDIBLE);
         let shared =
             talker.filter(|peer| self.assess(peer, now).1 == Role::Negotiates).map(|peer| self.shared_with(peer));
         let (brake_delay, spread) = (self.settings.brake_delay, self.settings.position_error);

@@ -11,12 +11,16 @@ pub(crate) const CELL: f64 = 0.05;
 const MOST_CELLS: usize = 16_384;
 /// A cell counts once it has been seen occupied over this many seconds.
 const SETTLING: f64 = 0.5;
-/// Seconds after which a cell that nobody has seen again is forgotten, and so is the word that one is empty.
-const MEMORY: [f64; 2] = [600.0, 70.0];
+/// Seconds after which a cell that nobody has seen again is forgotten: one that is occupied, and one that was emptied.
+const OCCUPIED_MEMORY: f64 = 600.0;
+const EMPTIED_MEMORY: f64 = 70.0;
 /// Seconds between two messages, and the most cells in one, which then fits a Wi-Fi frame.
-const TELLING: (f64, usize) = (1.0, 160);
-/// A change is told this often. All else is told again in one of so many messages, for robots that missed it.
-const REPEATS: (u8, i32) = (2, 32);
+const MESSAGE_PERIOD: f64 = 1.0;
+const MOST_MARKS: usize = 160;
+/// A change is told this often.
+const REPEATS: u8 = 2;
+/// All else is told again in one of so many messages, for robots that missed it.
+const CYCLE: i32 = 32;
 
 /// A column and a row, in the map's frame.
 pub(crate) type CellIndex = [i32; 2];
@@ -80,7 +84,7 @@ impl Costmap {
             if entry.is_occupied {
                 (entry.time, entry.untold) = (time, entry.untold.or(Some(0)));
             } else if time - *entry.suspected.get_or_insert(time) >= SETTLING {
-                *entry = Entry { is_occupied: true, time, suspected: None, untold: Some(REPEATS.0) };
+                *entry = Entry { is_occupied: true, time, suspected: None, untold: Some(REPEATS) };
             }
         }
     }
@@ -89,7 +93,7 @@ impl Costmap {
     pub(super) fn clear(&mut self, time: f64, is_empty: impl Fn(Vec2) -> bool) {
         for (&cell, entry) in &mut self.cells {
             if (entry.is_occupied || entry.suspected.is_some()) && entry.time < time && is_empty(centre_of(cell)) {
-                let untold = if entry.is_occupied { Some(REPEATS.0) } else { entry.untold };
+                let untold = if entry.is_occupied { Some(REPEATS) } else { entry.untold };
                 *entry = Entry { is_occupied: false, time, suspected: None, untold };
             }
         }
@@ -97,7 +101,7 @@ impl Costmap {
 
     /// Takes another robot's word where it is the later.
     pub(in crate::robot::drive) fn hear(&mut self, now: f64, marks: &[Mark]) {
-        for &Mark { cell, is_occupied, age } in marks.iter().take(TELLING.1) {
+        for &Mark { cell, is_occupied, age } in marks.iter().take(MOST_MARKS) {
             let time = now - 0.1 * f64::from(age);
             if self.cells.get(&cell).map_or(self.cells.len() < MOST_CELLS, |known| known.time < time) {
                 self.cells.insert(cell, Entry { is_occupied, time, suspected: None, untold: None });
@@ -110,12 +114,16 @@ impl Costmap {
         if self.cells.is_empty() || self.next_message.is_some_and(|next| now < next) {
             return Vec::new();
         }
-        (self.next_message, self.messages) = (Some(now + TELLING.0), (self.messages + 1) % REPEATS.1);
+        (self.next_message, self.messages) = (Some(now + MESSAGE_PERIOD), (self.messages + 1) % CYCLE);
         self.cells.retain(|_, entry| {
-            let is_word = entry.is_occupied || entry.untold.is_some();
-            now - entry.time < if is_word { MEMORY[usize::from(!entry.is_occupied)] } else { 4.0 * SETTLING }
+            let memory = match (entry.is_occupied, entry.untold) {
+                (true, _) => OCCUPIED_MEMORY,
+                (false, Some(_)) => EMPTIED_MEMORY,
+                (false, None) => 4.0 * SETTLING,
+            };
+            now - entry.time < memory
         });
-        let is_its_turn = |[column, row]: CellIndex| (column ^ row).rem_euclid(REPEATS.1) == self.messages;
+        let is_its_turn = |[column, row]: CellIndex| (column ^ row).rem_euclid(CYCLE) == self.messages;
         let mut due: Vec<_> = self.cells.iter_mut().collect();
         due.retain(|(cell, entry)| entry.untold.is_some_and(|left| left > 0 || is_its_turn(**cell)));
         due.sort_by_key(|(cell, entry)| (std::cmp::Reverse(entry.untold), **cell));
@@ -123,7 +131,7 @@ impl Costmap {
             entry.untold = entry.untold.map(|left| left.saturating_sub(1));
             Mark { cell, is_occupied: entry.is_occupied, age: (10.0 * (now - entry.time)).ceil() as u16 }
         };
-        due.into_iter().take(TELLING.1).map(tell).collect()
+        due.into_iter().take(MOST_MARKS).map(tell).collect()
     }
 }
 

@@ -31,12 +31,14 @@ use crate::world::{Map, Vec2};
 /// The guard gets the nearest return in each of this many sectors round the robot.
 const SECTORS: usize = 180;
 /// Metres within which things are followed, and within which their place is known well enough to remember.
-const RANGES: [f64; 2] = [8.0, 4.0];
+const TRACKING_RANGE: f64 = 8.0;
+const MAPPING_RANGE: f64 = 4.0;
 /// A scan is compared with those of about so many seconds ago: a walker has left their place in the first, and a
 /// slow robot in the second. One between shows a walker who has turned back.
 const LOOKING_BACK: [f64; 2] = [0.25, 1.0];
 /// Metres by which a return may miss its wall on top of the position error: at the laser, and for each metre of range.
-const MAP_ERROR: (f64, f64) = (0.05, 0.025);
+const MAP_ERROR: f64 = 0.05;
+const MAP_ERROR_PER_METRE: f64 = 0.025;
 /// A walker's returns are within this many metres of their centre.
 const WALKER: f64 = 0.35;
 
@@ -67,7 +69,7 @@ pub(crate) struct View {
     /// The edges that something could come from behind.
     pub corners: Vec<Vec2>,
     /// Discs that hold every robot in view, if each thing that is not on the map were one.
-    pub suspects: Vec<(Vec2, f64)>,
+    pub possible_robots: Vec<(Vec2, f64)>,
     /// The newest first.
     spaces: VecDeque<FreeSpace>,
     frame: Isometry2<f64>,
@@ -91,7 +93,7 @@ pub(super) struct Perception {
     centre: Vec2,
     nearest: Vec<Vec2>,
     corners: Vec<Vec2>,
-    suspects: Vec<(Vec2, f64)>,
+    possible_robots: Vec<(Vec2, f64)>,
 }
 
 impl Perception {
@@ -116,14 +118,15 @@ impl Perception {
 
         costmap.clear(space.time, |point| {
             let range = (point - observer.centre).norm();
-            range < observer.radius || range < RANGES[1] && space.contains(moved(&back, point), costmap::CELL)
+            range < observer.radius || range < MAPPING_RANGE && space.contains(moved(&back, point), costmap::CELL)
         });
-        let still = self.standing(&clusters).filter(|point| observer.remembers && (point - centre).norm() < RANGES[1]);
+        let still =
+            self.standing(&clusters).filter(|point| observer.remembers && (point - centre).norm() < MAPPING_RANGE);
         still.for_each(|point| costmap.mark(space.time, moved(&frame, point)));
 
         (self.centre, self.nearest) = (centre, nearest_by_sector(&points, centre));
-        self.corners = space.corners(1.5 * observer.radius, RANGES[1]).collect();
-        self.suspects = suspects(&clusters, largest);
+        self.corners = space.corners(1.5 * observer.radius, MAPPING_RANGE).collect();
+        self.possible_robots = possible_robots(&clusters, largest);
         self.view.spaces.retain(|old| (0.0..LOOKING_BACK[1] + LOOKING_BACK[0]).contains(&(space.time - old.time)));
         self.view.spaces.truncate(63);
         self.view.spaces.push_front(space);
@@ -144,7 +147,8 @@ impl Perception {
         });
         view.people = tracks.filter(|track| track.caution > 0.0).collect();
         view.corners = self.corners.iter().map(|&corner| moved(&frame, corner)).collect();
-        view.suspects = self.suspects.iter().map(|&(centre, radius)| (moved(&frame, centre), radius)).collect();
+        view.possible_robots =
+            self.possible_robots.iter().map(|&(centre, radius)| (moved(&frame, centre), radius)).collect();
         self.nearest.iter().map(move |&point| moved(&frame, point))
     }
 
@@ -173,14 +177,14 @@ impl Perception {
         let spaces = &self.view.spaces;
         let ages = [LOOKING_BACK[0], 0.5 * (LOOKING_BACK[0] + LOOKING_BACK[1]), LOOKING_BACK[1]];
         let earlier = ages.map(|age| spaces.iter().find(|old| space.time - old.time >= age).or(spaces.back()));
-        let is_near = |position: Vec2| (position - space.origin).norm() < RANGES[0];
+        let is_near = |position: Vec2| (position - space.origin).norm() < TRACKING_RANGE;
         let heard: Vec<_> = observer.robots.iter().filter(|robot| robot.is_heard && is_near(robot.position)).collect();
         let walkers = self.tracker.targets.iter().filter(|target| target.is_under_way());
         let walkers: Vec<Vec2> = walkers.map(|target| target.position_at(space.time)).collect();
         // A clearance changes no faster than the point moves, which spares most of the map's searches.
         let mut asked = (Vec2::repeat(f64::INFINITY), 0.0);
         let explained = points.iter().filter(|&&point| is_near(point)).map(|&point| {
-            let blur = MAP_ERROR.0 + MAP_ERROR.1 * (point - space.origin).norm();
+            let blur = MAP_ERROR + MAP_ERROR_PER_METRE * (point - space.origin).norm();
             let (tolerance, step) = (observer.position_error + blur, (point - asked.0).norm());
             let is_walker = walkers.iter().any(|walker| (walker - point).norm_squared() < WALKER * WALKER);
             if is_walker || (asked.1 - tolerance).abs() <= step {
@@ -219,7 +223,7 @@ fn blindness(space: &FreeSpace, observer: &Observer) -> Option<LaserFault> {
     let (map, origin) = (observer.map?, moved(&observer.frame, space.origin));
     let is_seen_through = |step: &u32| {
         let way = heading(TAU * f64::from(*step) / 36.0);
-        let wall = map.cast(origin, observer.frame * way, RANGES[0]);
+        let wall = map.cast(origin, observer.frame * way, TRACKING_RANGE);
         wall.is_finite() && space.contains(space.origin + way * (1.5 * wall), 0.0)
     };
     ((0..36).filter(is_seen_through).count() >= 9).then_some(LaserFault::SeesNothing)
@@ -236,8 +240,8 @@ fn nearest_by_sector(points: &[Vec2], centre: Vec2) -> Vec<Vec2> {
     nearest.into_iter().flatten().map(|offset| centre + offset).collect()
 }
 
-/// See [`View::suspects`]. No robot is larger than this `radius`, so the returns of anything wider are its outline.
-fn suspects(clusters: &[Cluster], radius: f64) -> Vec<(Vec2, f64)> {
+/// See [`View::possible_robots`]. No robot is larger than this `radius`, so the returns of anything wider are its outline.
+fn possible_robots(clusters: &[Cluster], radius: f64) -> Vec<(Vec2, f64)> {
     let (wide, narrow): (Vec<&Cluster>, Vec<_>) = clusters.iter().partition(|it| it.width > 2.0 * radius + WIDTH_ERROR);
     let whole = narrow.into_iter().map(|it| (it.centre(0.5 * it.width), extent(it.width, radius)));
     whole.chain(wide.into_iter().flat_map(|it| it.returns.iter().step_by(4)).map(|it| (it.point, 0.0))).collect()

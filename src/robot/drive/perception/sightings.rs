@@ -13,7 +13,8 @@ const WATCHING: f64 = 1.0;
 /// Metres by which a measured width may be too large.
 pub(super) const WIDTH_ERROR: f64 = 0.1;
 /// A robot that says it is this near, in metres, should be seen within so many seconds.
-const PLAIN_VIEW: (f64, f64) = (2.5, 2.0);
+const PLAIN_VIEW: f64 = 2.5;
+const SEEN_WITHIN: f64 = 2.0;
 /// The width of a laser on top of a robot, in metres at most. A leg is wider.
 const TURRET: f64 = 0.09;
 
@@ -89,13 +90,13 @@ impl Sightings {
     /// Notes the robots that say they are in plain view, where the scan shows nothing.
     pub(super) fn check_visibility(&mut self, space: &FreeSpace, robots: &[Expected], clusters: &[Cluster]) {
         for robot in robots.iter().filter(|robot| robot.is_heard) {
-            let is_near = (robot.position - space.origin).norm() < PLAIN_VIEW.0;
+            let is_near = (robot.position - space.origin).norm() < PLAIN_VIEW;
             let since = self.missed.extract_if(.., |missed| missed.0 == robot.id).last().map_or(space.time, |it| it.1);
             if clusters.iter().any(|cluster| cluster.owner() == Some(robot.id)) {
                 self.invisible.retain(|&id| id != robot.id);
             } else if is_near && space.contains(robot.position, robot.error) {
                 self.missed.push((robot.id, since));
-                if space.time - since > PLAIN_VIEW.1 && !self.invisible.contains(&robot.id) {
+                if space.time - since > SEEN_WITHIN && !self.invisible.contains(&robot.id) {
                     self.invisible.push(robot.id);
                 }
             }

@@ -8,7 +8,8 @@ use crate::world::Vec2;
 /// The nearest so many things are followed.
 const MOST: usize = 64;
 /// A thing is the same as one that was expected within this many metres, and this many a second since it was seen.
-const GATE: (f64, f64) = (0.25, 1.6);
+const GATE: f64 = 0.25;
+const GATE_GROWTH: f64 = 1.6;
 /// Seconds for which a thing that is hidden is taken to go on as it did.
 const COASTING: f64 = 1.0;
 /// The time constant of a velocity, and of the judgement of a shape, in seconds.
@@ -16,7 +17,8 @@ const SMOOTHING: f64 = 0.3;
 /// Seconds after its last step for which a thing counts as a person whatever its shape.
 const REMEMBERED: f64 = 60.0;
 /// Seconds for which a robot waits for a thing that stands: one that has never moved, and one that has.
-const PATIENCE: [f64; 2] = [2.0, 8.0];
+const PATIENCE: f64 = 2.0;
+const PATIENCE_WITH_A_WALKER: f64 = 8.0;
 /// Over this many further seconds of waiting, it comes to treat the thing as an obstacle.
 const FADING: f64 = 4.0;
 /// The least radius of someone who walks, in metres. The laser may see only a leg, or the half that a wall leaves.
@@ -120,7 +122,7 @@ impl Target {
 
     /// Whether it has moved so lately that it is likely to move again.
     pub(super) fn is_under_way(&self) -> bool {
-        self.seen - self.moved < PATIENCE[1]
+        self.seen - self.moved < PATIENCE_WITH_A_WALKER
     }
 
     pub(super) fn is_round(&self) -> bool {
@@ -130,7 +132,7 @@ impl Target {
     /// See [`Track::caution`].
     pub(super) fn caution(&self) -> f64 {
         let has_walked = self.seen - self.moved < REMEMBERED;
-        let patience = PATIENCE[usize::from(has_walked)];
+        let patience = if has_walked { PATIENCE_WITH_A_WALKER } else { PATIENCE };
         let may_be_a_person = self.is_accompanied || self.robot.is_none() && (has_walked || self.is_round());
         if may_be_a_person { (1.0 - (self.waited - patience) / FADING).clamp(0.0, 1.0) } else { 0.0 }
     }
@@ -150,7 +152,7 @@ impl Tracker {
         free.truncate(MOST);
         let mut pairs = Vec::new();
         for (index, target) in self.targets.iter_mut().enumerate() {
-            let (expected, gate) = (target.position_at(space.time), GATE.0 + GATE.1 * (space.time - target.seen));
+            let (expected, gate) = (target.position_at(space.time), GATE + GATE_GROWTH * (space.time - target.seen));
             for &place in &free {
                 let miss = (clusters[place].centre(0.5 * clusters[place].width) - expected).norm();
                 // Of two that are as near, the one of the same size.

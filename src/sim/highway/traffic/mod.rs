@@ -1,6 +1,6 @@
 //! The road and the bodies on it, without the cooperative cars' programs.
 
-mod meddling;
+mod controls;
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -31,7 +31,7 @@ pub(crate) struct Traffic {
     upcoming: Vec<Arrivals>,
     cars_waiting: u64,
     /// The recordings that have yet to start, the next one last.
-    waiting: Vec<usize>,
+    recordings_to_come: Vec<usize>,
     given_names: HashSet<String>,
     /// For each lane, the number in the name of the last car that entered it.
     entered: Vec<u64>,
@@ -46,8 +46,9 @@ impl Traffic {
     /// The traffic at time 0. `None` if the mission has no road.
     pub(crate) fn new(mission: Arc<Mission>) -> Option<Self> {
         let roadway = Arc::new(mission.road.clone()?);
-        let mut waiting: Vec<usize> = (0..roadway.recordings.len()).rev().collect();
-        waiting.sort_by(|&a, &b| roadway.recordings[b].span()[0].total_cmp(&roadway.recordings[a].span()[0]));
+        let mut recordings_to_come: Vec<usize> = (0..roadway.recordings.len()).rev().collect();
+        recordings_to_come
+            .sort_by(|&a, &b| roadway.recordings[b].span()[0].total_cmp(&roadway.recordings[a].span()[0]));
         let arrivals: Vec<_> = Arrivals::of(&mission).collect();
         let mut traffic = Self {
             vehicles: Vec::new(),
@@ -55,7 +56,7 @@ impl Traffic {
             upcoming: arrivals.clone(),
             arrivals,
             cars_waiting: 0,
-            waiting,
+            recordings_to_come,
             given_names: mission.robots.iter().map(|robot| robot.name.clone()).collect(),
             entered: vec![0; roadway.road.lanes().len()],
             broken_down: Vec::new(),
@@ -198,7 +199,9 @@ impl Traffic {
 
     fn let_in(&mut self) {
         let (time, roadway) = (self.time(), Arc::clone(&self.roadway));
-        while let Some(index) = self.waiting.pop_if(|index| roadway.recordings[*index].span()[0] <= time + 1e-9) {
+        while let Some(index) =
+            self.recordings_to_come.pop_if(|index| roadway.recordings[*index].span()[0] <= time + 1e-9)
+        {
             let recording = &roadway.recordings[index];
             if let Some(state) = recording.state(time) {
                 let at = Whereabouts::new(&roadway.road, &recording.body, &state, None, None);

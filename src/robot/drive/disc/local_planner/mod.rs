@@ -23,7 +23,7 @@ pub(super) struct RouteSearch {
 }
 
 /// How a [`RouteSearch`] ended.
-pub(super) enum Finding {
+pub(super) enum SearchResult {
     /// The route, and how many attempts were left untried.
     Route(Route, usize),
     Nothing,
@@ -35,23 +35,26 @@ impl RouteSearch {
     }
 
     /// Does a tick's share of the work.
-    pub(super) fn advance(&mut self) -> Option<Finding> {
+    pub(super) fn advance(&mut self) -> Option<SearchResult> {
         let mut search = match self.search.take() {
             Some(search) => search,
             None => {
-                let Some(attempt) = self.attempts.next() else { return Some(Finding::Nothing) };
+                let Some(attempt) = self.attempts.next() else { return Some(SearchResult::Nothing) };
                 if let Target::Point(goal) = self.target
                     && attempt.terrain.spare_along(self.start, goal) >= 0.5 * attempt.terrain.comfort
                     && ((goal - self.start).norm() < DOCKING || attempt.terrain.is_shortcut(self.start, goal, || 0.0))
                 {
-                    return Some(Finding::Route(Route::direct(attempt.terrain, self.start, goal), self.attempts.len()));
+                    return Some(SearchResult::Route(
+                        Route::direct(attempt.terrain, self.start, goal),
+                        self.attempts.len(),
+                    ));
                 }
                 Search::new(attempt, self.start, self.radius, &self.target)
             }
         };
         match search.advance(&self.target) {
             Progress::Found(path) => {
-                return Some(Finding::Route(Route::shortened(search.attempt.terrain, &path), self.attempts.len()));
+                return Some(SearchResult::Route(Route::shortened(search.attempt.terrain, &path), self.attempts.len()));
             }
             Progress::Unfinished => self.search = Some(search),
             Progress::Failed => {}

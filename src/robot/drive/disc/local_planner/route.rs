@@ -11,11 +11,20 @@ const REACHED: f64 = 0.04;
 /// Metres by which a robot may stray into the margin before it counts as off its route.
 const STRAY: f64 = 0.02;
 
+#[derive(Clone, Copy, Debug)]
+struct Corner {
+    point: Vec2,
+    /// The least metres to spare on the leg that ends here.
+    spare: f64,
+    /// The metres of the route after it.
+    left: f64,
+}
+
 #[derive(Debug)]
 pub(in crate::robot::drive::disc) struct Route {
     terrain: Terrain,
-    /// The last is the next. Each has the least to spare on the leg that ends there, and the metres left after it.
-    corners: Vec<(Vec2, f64, f64)>,
+    /// The last is the next.
+    corners: Vec<Corner>,
     /// Where the next corner was last in plain view from.
     vantage: Vec2,
 }
@@ -23,7 +32,7 @@ pub(in crate::robot::drive::disc) struct Route {
 impl Route {
     /// The straight line, unchecked.
     pub(crate) fn direct(terrain: Terrain, start: Vec2, end: Vec2) -> Self {
-        Self { terrain, corners: vec![(end, 0.0, 0.0)], vantage: start }
+        Self { terrain, corners: vec![Corner { point: end, spare: 0.0, left: 0.0 }], vantage: start }
     }
 
     /// `path`, which holds its start and at least one more point, pulled taut but no slower, and no closer to anything.
@@ -42,7 +51,7 @@ impl Route {
                 first -= 1;
                 least = least.min(steps[first]);
             }
-            corners.push((path[end], least, left));
+            corners.push(Corner { point: path[end], spare: least, left });
             left += (path[end] - path[first]).norm();
             end = first;
         }
@@ -52,7 +61,7 @@ impl Route {
     /// Moves on as far as can be seen from `here`. A robot that was pushed out of sight of its route goes back the way
     /// it came.
     pub(crate) fn follow(&mut self, here: Vec2) {
-        while let [.., (after, spare, _), (next, ..)] = self.corners[..] {
+        while let [.., Corner { point: after, spare, .. }, Corner { point: next, .. }] = self.corners[..] {
             let time = |a: Vec2, b: Vec2| (b - a).norm() + self.terrain.delay(a, b);
             let is_in_view = || {
                 self.terrain.spare_along(here, after) >= (0.5 * spare).min(self.terrain.spare(here) - 1e-9).max(0.0)
@@ -65,12 +74,16 @@ impl Route {
             self.corners.pop();
             self.vantage = here;
         }
-        let (next, _, left) = self.next();
+        let Corner { point: next, left, .. } = self.next();
         if (self.vantage - here).norm() > REACHED {
             if self.terrain.spare_along(here, next) < self.terrain.spare(here).min(0.0) - STRAY
                 && !self.terrain.is_wrong_way(here, self.vantage)
             {
-                self.corners.push((self.vantage, 0.0, left + (next - self.vantage).norm()));
+                self.corners.push(Corner {
+                    point: self.vantage,
+                    spare: 0.0,
+                    left: left + (next - self.vantage).norm(),
+                });
             }
             self.vantage = here;
         }
@@ -78,29 +91,29 @@ impl Route {
 
     /// The corner to head for.
     pub(crate) fn aim(&self) -> Vec2 {
-        self.next().0
+        self.next().point
     }
 
     pub(crate) fn end(&self) -> Vec2 {
-        self.corners[0].0
+        self.corners[0].point
     }
 
     /// Metres to go from `here`.
     pub(crate) fn length(&self, here: Vec2) -> f64 {
-        let (next, _, left) = self.next();
+        let Corner { point: next, left, .. } = self.next();
         (next - here).norm() + left
     }
 
     /// The legs from `here` on, cut off after `metres`.
     pub(crate) fn legs(&self, here: Vec2, metres: f64) -> impl Iterator<Item = Wall> {
-        self.corners.iter().rev().scan((here, metres), |(from, left), &(corner, ..)| {
+        self.corners.iter().rev().scan((here, metres), |(from, left), &Corner { point: corner, .. }| {
             let leg = (*left > 0.0).then(|| [*from, *from + (corner - *from).cap_magnitude(*left)]);
             (*left, *from) = (*left - (corner - *from).norm(), corner);
             leg
         })
     }
 
-    fn next(&self) -> (Vec2, f64, f64) {
+    fn next(&self) -> Corner {
         self.corners[self.corners.len() - 1]
     }
 }

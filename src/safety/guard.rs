@@ -15,7 +15,7 @@ use crate::world::{Body, Command, LEAST_GAP, State, TICK, Vec2};
 /// A neighbour's velocity says little about where it is after more seconds than this.
 const FORESIGHT: f64 = 0.4;
 
-/// Of the polygon that stands for a reach.
+/// The sides of the polygon that stands for a reach.
 const SIDES: usize = 16;
 
 /// A straight stretch of wall, or a point obstacle if both ends are the same.
@@ -25,8 +25,10 @@ pub(crate) type Wall = [Vec2; 2];
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sweep {
     start: Vec2,
+    /// Where the tick ends and braking begins.
     turn: Vec2,
     stop: Vec2,
+    /// At the start of the tick, and at its end.
     velocities: [Vec2; 2],
     position_error: f64,
     radius: f64,

@@ -136,7 +136,9 @@ impl Default for Tuning {
 impl Tuning {
     pub(crate) fn with(mut self, choices: &[(u8, f64)]) -> Self {
         for &(place, value) in choices {
-            KEYS.get(usize::from(place)).into_iter().for_each(|key| (key.set)(&mut self, value));
+            if let Some(key) = KEYS.get(usize::from(place)) {
+                (key.set)(&mut self, value);
+            }
         }
         self
     }

@@ -11,7 +11,7 @@ use crate::world::{Pose, State};
 
 /// The share of its error that a correction keeps from the last, since both rest on nearly the same view.
 const KEPT: f64 = 0.8;
-/// That of the new error. With 0.8² + 0.6² = 1, the variance stays the same.
+/// The share that it takes of a new error. With 0.8² + 0.6² = 1, the variance stays the same.
 const FRESH: f64 = 0.6;
 
 pub(super) struct Estimator {

@@ -58,7 +58,7 @@ impl Director {
     }
 }
 
-/// Those of the robots.
+/// The robots' bodies.
 pub(super) fn bodies(mission: &Mission, states: &[State]) -> Vec<Disc> {
     let robots = mission.robots.iter().zip(states);
     robots.map(|(robot, state)| Disc { centre: state.position, radius: robot.body.radius }).collect()

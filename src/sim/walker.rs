@@ -14,7 +14,7 @@ const PAST: f64 = 0.2;
 const SQUEEZE: f64 = 0.05;
 /// Ends a tick on a path whose points all coincide.
 const MOST_STRIDES: usize = 16;
-/// Metres.
+/// Metres within which two places are the same.
 const ROUNDING: f64 = 1e-9;
 
 pub(super) struct Walker {

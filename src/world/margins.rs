@@ -99,7 +99,7 @@ impl Margins {
         self.error + self.tolerance
     }
 
-    /// The one that these were made for.
+    /// The brake delay that these were made for.
     pub(crate) fn brake_delay(&self) -> f64 {
         (self.reaction - QUICKEST_REACTION).max(0.0)
     }

@@ -10,7 +10,7 @@ use super::{Cell, Map, Obstacles, Vec2, Zones};
 
 /// Metres. A lone cell that is wider is a pillar.
 pub(crate) const WIDEST_SPECK: f64 = 0.1;
-/// Of the lattice on which a way is sought, at three bytes each.
+/// The most points of the lattice on which a way is sought, at three bytes each.
 const MOST_POINTS: f64 = 2e7;
 /// A message gives the places of this many.
 const MOST_TOLD: usize = 3;

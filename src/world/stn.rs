@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-/// Seconds.
+/// Seconds within which two times are the same.
 const ROUNDING: f64 = 1e-9;
 
 /// Constraints `time[to] − time[from] ≥ min`, which are numbered as they are added.

@@ -28,6 +28,7 @@ pub(super) fn objection(view: &View, chosen: &Whereabouts, braked: &Whereabouts)
     Some(culprit.role.hindrance(culprit.id))
 }
 
+/// Takes a clearance, and says whether the command fails it: leaves it negative, and less than braking would.
 type Test<'a> = &'a dyn Fn(&dyn Fn(&Whereabouts) -> f64) -> bool;
 
 fn is_in_the_way(view: &View, neighbour: &Neighbour, braked: &Whereabouts, fails: Test) -> bool {

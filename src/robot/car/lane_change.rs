@@ -96,7 +96,8 @@ impl LaneChange {
     }
 }
 
-/// The lane on `side` and its merit, if that is more than `to_beat` and no car would have to brake more than usual.
+/// The lane on `side` (0 is right, 1 is left) and its merit, if that is more than `to_beat` and no car would have to
+/// brake more than usual.
 fn better_lane(situation: &Situation, breakdowns: &Breakdowns, side: usize, to_beat: f64) -> Option<(usize, f64)> {
     let claim = next_lane(situation, &situation.own.home, side)?;
     // A vehicle that stands may turn out to have broken down.

@@ -1,4 +1,4 @@
-//! The driver's neighbours, placed on the road.
+//! The safety filter's neighbours, placed on the road.
 
 use super::situation::Observed;
 use super::whereabouts::Whereabouts;

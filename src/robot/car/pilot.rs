@@ -29,6 +29,7 @@ pub(crate) struct CarPilot {
     own: Whereabouts,
     is_placed: bool,
     neighbours: Vec<Neighbour>,
+    /// The list before that, whose buffer is used again.
     spare: Vec<Neighbour>,
     behaviour: Behaviour,
     /// The acceleration and the yaw rate that were last chosen, whether or not the guard let them stand.
@@ -164,6 +165,7 @@ impl Pilot for CarPilot {
     }
 
     fn signals(&self) -> (Intent, Option<Arc<YieldRequest>>) {
+        // Naming a lane tells the others that it runs the guard. Before its first tick it names one that no road has.
         let lane = if self.is_placed { self.behaviour.bound_for().unwrap_or(self.own.home.lane) } else { usize::MAX };
         (Intent { lane: Some(lane as u16), ..Intent::default() }, None)
     }

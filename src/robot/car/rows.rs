@@ -50,13 +50,17 @@ fn with_neighbour(view: &View, situation: &Situation, other: &Observed, rows: &m
         });
     };
     let barrier = lengthwise(view, situation, other).map(|barrier| barrier.with_alpha(view.settings.alpha));
-    barrier.filter(|barrier| barrier.is_under(THRESHOLD_ALONG * mean_size.x)).map(&mut add);
+    if let Some(barrier) = barrier.filter(|barrier| barrier.is_under(THRESHOLD_ALONG * mean_size.x)) {
+        add(barrier);
+    }
 
     // At a crawl, steering takes metres and not seconds; the wish and the guard see to that.
     let is_near = (other.seen.state.position - view.own.state.position).norm() < 3.0 * mean_size.x;
     if is_near && !own.car.is_slow() && !other.seen.home.car.is_slow() {
         let barrier = cbf::alongside(&own.car, &other.beside(view.road, own));
-        barrier.filter(|barrier| barrier.is_under(THRESHOLD_ACROSS * mean_size.y)).map(add);
+        if let Some(barrier) = barrier.filter(|barrier| barrier.is_under(THRESHOLD_ACROSS * mean_size.y)) {
+            add(barrier);
+        }
     }
 }
 

@@ -145,7 +145,7 @@ pub(crate) trait Pilot: Debug + Send {
     /// Sets the tick's cost and adds its rows, of which there are none yet. Says why the wish is put off, if it is.
     fn build_problem(&mut self, scene: &Scene, problem: &mut Problem) -> Option<Hindrance>;
 
-    /// The command that the posed tick's nominal input stands for.
+    /// The command that this tick's nominal input stands for.
     fn wished(&self) -> Command;
 
     /// The command that carries out `problem.input`.

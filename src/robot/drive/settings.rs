@@ -6,7 +6,7 @@ use crate::safety::tuning::Tuning;
 use crate::world::motion::braking;
 use crate::world::{Assumptions, Body, TICK};
 
-/// Seconds.
+/// The most seconds that [`Settings::latency`] may be.
 pub(super) const LONGEST_LATENCY: f64 = 10.0;
 
 /// How the inputs of a tick are chosen. The guard checks them whichever it is.

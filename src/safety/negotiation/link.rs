@@ -86,15 +86,17 @@ pub(super) struct Link {
     pub own: Vec2,
     pub theirs: Vec2,
     pub bound: f64,
-    /// How those three have changed since the last tick.
+    /// How `own`, `theirs` and `bound` have changed since the last tick.
     drift: (Vec2, Vec2, f64),
     /// By how much the rounds aim past the bound.
     pub margin: f64,
+    /// See [`Offer::slope`].
     pub slope: f64,
-    /// For [`Exchange::Copies`]: what ρ is multiplied by, so that the row's length does not matter; this end, once the
-    /// neighbour is heard; and by how much its copy and its supply exceeded their twins when the round began.
+    /// For [`Exchange::Copies`], as are the next two: what ρ is multiplied by, so that the row's length does not matter.
     pub scale: f64,
+    /// This end's variables, once the neighbour is heard.
     pub copied: Option<Copied>,
+    /// By how much its copy and its supply exceeded their twins when the round began.
     pub gaps: Vec2,
     /// For [`Exchange::Prices`].
     pub response: Response,

@@ -8,7 +8,8 @@ use crate::world::Vec2;
 /// The most ticks by which offers may come late and still be used.
 pub(crate) const LONGEST_LAG: usize = 3;
 
-/// Of 0, ½ and 1, this cost least on crowds that cross a circle.
+/// The share of a round's movement that [`Negotiator::step_ahead`] carries on. Of 0, ½ and 1, this costs least on
+/// crowds that cross a circle.
 const EXTRAPOLATION: f64 = 0.5;
 
 /// How a tick's negotiation ended, for one robot.
@@ -46,6 +47,7 @@ pub struct Negotiator {
     last_links: Vec<Link>,
     /// The first are the links'.
     hinges: Hinges,
+    /// Those of the last step, which leaves the rounds' own as they are.
     spare: Hinges,
     rounds: u32,
     sequence: u32,
@@ -166,8 +168,7 @@ impl Negotiator {
     }
 
     /// After the last step, runs a round whose offers will be used `lag` ticks later, on the rows and the `cost` that are
-    /// expected next.
-    /// An input keeps about the share `persistence` from one tick to the next.
+    /// expected next. An input keeps about the share `persistence` from one tick to the next.
     pub(crate) fn step_ahead(&mut self, cost: Cost, lag: usize, persistence: f64) {
         let before = self.input;
         self.cost = cost.mended();

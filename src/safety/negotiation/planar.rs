@@ -10,7 +10,7 @@ use crate::world::Vec2;
 const SHARP: f64 = 2e8;
 /// A hinge enters the active set only when it is wrong by more than this, in the row's units.
 const SLACK: f64 = 1e-11;
-/// Those of the box.
+/// The sides of the box.
 const SIDES: usize = 4;
 
 /// One robot's cost, Σ weights · (u − nominal)², and the box that its input lies in.

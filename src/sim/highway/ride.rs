@@ -18,7 +18,7 @@ pub(super) struct Ride {
     guarded_until: f64,
     /// Where and when it had last gained a length.
     progress: (Vec2, f64),
-    /// When it last did, or had a queue in front of it.
+    /// The later of that time and the last at which it had a queue in front of it.
     stuck_since: f64,
 }
 

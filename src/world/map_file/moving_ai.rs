@@ -6,6 +6,7 @@ use super::check_size;
 use crate::world::text::{decode, quoted};
 use crate::world::{Cell, FileError, Map, Pose};
 
+/// Bytes up to which a file is decoded without a look at its header.
 const SMALL: usize = 1 << 20;
 const MAX_GRID_BYTES: u64 = 200 << 20;
 

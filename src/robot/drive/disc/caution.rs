@@ -51,7 +51,7 @@ impl<'a> Caution<'a> {
         limits.into_iter().fold(limits[0], |least, next| if next.0 < least.0 { next } else { least })
     }
 
-    /// The guard's test.
+    /// The guard's test: why the laser does not allow this path, if it does not.
     pub(super) fn objection(&self, sweep: &Sweep) -> Option<Hindrance> {
         let velocity = sweep.final_velocity();
         let seconds = self.stopping(self.view.age).seconds(velocity.norm());

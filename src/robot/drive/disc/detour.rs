@@ -29,8 +29,8 @@ pub(super) struct Detour {
 }
 
 impl Detour {
-    /// For a `command` that has been held back for some seconds. With `steer` that is reason enough. Without, only two
-    /// robots that both want to drive, and stand, make room for each other.
+    /// For a `command` that has been held back for some seconds. With the setting `steer` that is reason enough.
+    /// Without it, only two robots that both want to drive, and stand, make room for each other.
     pub(super) fn begin(scene: &Scene, body: &Body, floor: &Floor, command: &Command, held_for: f64) -> Option<Self> {
         let (here, pace) = (scene.own.position, command.velocity.norm());
         let way = turned(command.velocity.try_normalize(0.0)?, heading(scene.own.yaw));

@@ -33,7 +33,9 @@ impl Graze {
         };
         floor.walls().for_each_wall_near(here, range, |from, to| note(nearest_on_segment(here, from, to)));
         let seen = scene.loose_obstacles().filter(|point| (point - here).norm() < range);
-        seen.min_by(|a, b| (a - here).norm().total_cmp(&(b - here).norm())).into_iter().for_each(note);
+        if let Some(nearest) = seen.min_by(|a, b| (a - here).norm().total_cmp(&(b - here).norm())) {
+            note(nearest);
+        }
         // Walls on opposite sides cancel, and inside a wall all directions are reversed.
         let away = away.try_normalize(0.5).filter(|_| floor.walls().is_free(here));
         self.since = away.and(self.since.or(overlaps.then_some(scene.time)));

@@ -31,7 +31,9 @@ impl Trespass {
         }
         let mut trespass = last.unwrap_or_default();
         trespass.search(scene, body, floor);
-        trespass.route.iter_mut().for_each(|route| route.follow(here));
+        if let Some(route) = &mut trespass.route {
+            route.follow(here);
+        }
         Some(trespass)
     }
 

@@ -69,7 +69,7 @@ pub(crate) struct SafetyFilter {
     hindrance: Option<Hindrance>,
     neighbours: Vec<Neighbour>,
     survey: Survey,
-    /// So many of them are the host's, and the rest the laser's.
+    /// The first `given_obstacles` are the host's, and the rest the laser's.
     obstacles: Vec<Vec2>,
     given_obstacles: usize,
     problem: Problem,

@@ -95,7 +95,9 @@ impl SafetyFilter {
         }
         let waiting_range = self.waiting_range(own);
         let Some(perception) = &mut self.perception else { return Vec::new() };
-        waiting_range.into_iter().for_each(|range| perception.wait(TICK, range));
+        if let Some(range) = waiting_range {
+            perception.wait(TICK, range);
+        }
         self.obstacles.truncate(self.given_obstacles);
         self.obstacles.extend(perception.project(now, self.localisation.frame));
         self.table.set_laser(self.settings.sees_robots, perception.invisible());

@@ -13,7 +13,7 @@ const LONGEST: f64 = 1.0;
 pub(crate) struct Delay {
     /// One way, in seconds.
     pub median: f64,
-    /// The same that four messages in five keep to.
+    /// The 80th percentile.
     usual: f64,
     samples: u32,
 }

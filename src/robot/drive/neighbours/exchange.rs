@@ -9,7 +9,7 @@ use crate::robot::drive::message::{Beacon, Echo, Intent, News, RelayedState, Yie
 use crate::robot::drive::{Audience, RobotId};
 use crate::world::{State, TICK};
 
-/// The most robots that one beacon asks about, and the most that it testifies to. Beyond that they take turns.
+/// The most robots that one beacon asks about, and the most whose news it relays. Beyond that they take turns.
 const MOST_LISTED: usize = 8;
 /// The most robots that are known at once without a roster. Names come from the radio, and memory must not.
 pub(super) const MOST_STRANGERS: usize = 4096;
@@ -52,7 +52,9 @@ impl NeighbourTable {
         self.yields = yields;
         // Where silence says that a robot has stopped or left, no beacon may be left out.
         let trusts_silence = |peers: &[Peer]| news.trusts_silence || peers.iter().any(|peer| peer.news.trusts_silence);
-        self.delay.settled().into_iter().for_each(|delay| self.congestion.note(delay));
+        if let Some(delay) = self.delay.settled() {
+            self.congestion.note(delay);
+        }
         let missing = if self.congestion.is_on() { Vec::new() } else { self.missing() };
         let audience = if self.congestion.skips_beacon() && !trusts_silence(&self.peers) {
             Audience::Some(Vec::new())
@@ -192,6 +194,7 @@ impl NeighbourTable {
         self.in_turn(self.peers.iter().filter(can_tell).map(relay).collect())
     }
 
+    /// At most [`MOST_LISTED`] of the `cases`, beginning further on in each tick.
     fn in_turn<T>(&self, mut cases: Vec<T>) -> Vec<T> {
         if cases.len() > MOST_LISTED {
             let first =

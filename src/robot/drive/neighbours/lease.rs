@@ -63,10 +63,11 @@ pub(super) struct Lease {
     echoed: Votes,
     /// The stamps of the beacons not yet confirmed, and when the lease of each ends.
     offered: VecDeque<(f64, f64)>,
+    /// When the lease of the newest beacon ends.
     last_offer: f64,
     /// The longest lease that the radio has lately needed.
     needed: f64,
-    /// The latest offer that a quorum has echoed.
+    /// The latest of those that a quorum has echoed.
     granted: (f64, f64),
 }
 

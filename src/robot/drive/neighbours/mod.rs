@@ -30,9 +30,9 @@ use super::message::is_sane;
 use super::{BadSettings, Rendezvous, RobotId, Roster, Settings, Sighting};
 use crate::world::{Body, TICK, Vec2};
 
-/// In a fleet up to this size, every robot hears every other each tick.
+/// In a fleet up to this size, no robot is ever put among the distant.
 const SMALL_FLEET: usize = 16;
-/// After this many seconds without a beacon, a robot is asked about, and its velocity is no longer believed.
+/// After this many seconds without a beacon, a robot is asked about. That is just under six ticks.
 const OVERDUE: f64 = 0.29;
 /// News that allows more seconds of driving than this is too old to say how a robot moves now.
 const CREDIBLE: f64 = 0.5;
@@ -49,13 +49,14 @@ pub(crate) struct NeighbourTable {
     sight: Sight,
     /// Metres around the body that the pilot cares about.
     range: f64,
-    /// Sorted. `peers` is in the same order.
+    /// The robots whose news is kept in full, sorted. `peers` is in the same order.
     ids: Vec<RobotId>,
     peers: Vec<Peer>,
     /// Whether every robot of the roster is accounted for, among the peers or the distant.
     tracks_roster: bool,
     distant: Option<Distant>,
     lease: Option<Lease>,
+    /// The robots of the roster that an operator has taken off the floor.
     forgotten: Vec<RobotId>,
     sightings: Vec<Sighting>,
     /// Seconds before the tick at which they were taken.
@@ -67,7 +68,7 @@ pub(crate) struct NeighbourTable {
     pub(crate) rendezvous: Option<Arc<Rendezvous>>,
     /// The distant robots that get this tick's beacon.
     due: Vec<RobotId>,
-    /// What this tick's beacon said.
+    /// Whether this tick's beacon said that it takes its part of a barrier row.
     pub(super) yields: bool,
     /// Until when every peer gets every beacon.
     lossy_until: f64,

@@ -39,6 +39,7 @@ pub(super) struct Peer {
     former_boot: Option<u32>,
     /// When each of its witnesses last said that it had heard nothing newer.
     votes: Option<Box<Votes>>,
+    /// See [`Neighbour::usual_driving`](crate::robot::drive::pilot::Neighbour::usual_driving).
     pub usual_driving: f64,
     /// It is expected to send this robot one in this many of its beacons.
     pub spacing: u32,
@@ -193,6 +194,7 @@ impl Peer {
         }
     }
 
+    /// Takes it that the witness in this `seat` had heard nothing newer by `time`.
     pub(super) fn count_witness(&mut self, seat: usize, time: f64) {
         let votes = self.votes.get_or_insert_with(|| Box::new(NO_VOTES));
         votes[seat] = votes[seat].max(time);

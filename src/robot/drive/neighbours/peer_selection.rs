@@ -1,7 +1,6 @@
 //! Which robots are peers, whose news is kept in full, and which are only among the distant.
 
 use super::distant::{Distant, longest_stop};
-use super::lease::Lease;
 use super::peer::{NEVER, Peer};
 use super::{NEAR, NeighbourTable, SMALL_FLEET};
 use crate::robot::drive::RobotId;
@@ -9,6 +8,8 @@ use crate::world::{Body, Model, Pose, State, TICK, Vec2};
 
 /// Seconds for which a robot that is not needed is remembered.
 const MEMORY: f64 = 1.0;
+/// A distant robot's beacons are dated by `clock_skew` alone, so that must be under this many seconds.
+const MOST_SKEW: f64 = 1.0;
 
 impl NeighbourTable {
     /// Seconds until a robot that was at `position` at `time` could matter.
@@ -17,10 +18,11 @@ impl NeighbourTable {
             / (body.max_speed + self.body.max_speed)
     }
 
+    /// At the first tick: makes peers of the whole roster or, in a large fleet, of the witnesses alone.
     pub(super) fn list_roster(&mut self) {
         let Some(roster) = self.roster.clone().filter(|_| self.tracks_roster) else { return };
         let fleet = roster.len();
-        if fleet > SMALL_FLEET && self.settings.clock_skew < MEMORY {
+        if fleet > SMALL_FLEET && self.settings.clock_skew < MOST_SKEW {
             self.distant = Some(Distant::new(fleet, self.tick, self.settings.starts_together));
         }
         let (committee, have_lasers) = (self.committee(self.id), self.has_laser && self.settings.starts_together);
@@ -39,7 +41,9 @@ impl NeighbourTable {
             }
             self.insert(peer);
         }
-        self.lease.iter_mut().filter(|_| have_lasers).for_each(Lease::waive);
+        if have_lasers && let Some(lease) = &mut self.lease {
+            lease.waive();
+        }
     }
 
     /// Adds a peer unless it is there, and returns its place.

@@ -55,7 +55,9 @@ impl NeighbourTable {
         state: State,
         partners: impl Iterator<Item = &'a Neighbour>,
     ) {
-        self.sent.front_mut().into_iter().for_each(|sent| sent.forecast = Some(state));
+        if let Some(sent) = self.sent.front_mut() {
+            sent.forecast = Some(state);
+        }
         if let Some(driving) = partners.map(|partner| partner.freedom.driving).reduce(f64::max) {
             self.staleness += GAIN * (driving.min(CREDIBLE) - TICK - self.staleness);
         }

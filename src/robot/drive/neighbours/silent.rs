@@ -8,7 +8,7 @@ use crate::world::{LEAST_GAP, TICK};
 
 /// A robot is told of once there has been no news of it for this many seconds.
 const SILENT: f64 = 1.0;
-/// So many fit in a hello with room to spare.
+/// So many silent robots fit in a hello with room to spare.
 const MOST_TOLD: usize = 256;
 
 impl NeighbourTable {
@@ -30,7 +30,8 @@ impl NeighbourTable {
         self.peers.iter().filter(is_silent).map(last_news).take(most).collect()
     }
 
-    /// Takes it unless this robot knows better. One that is not known to be dead may by now be anywhere.
+    /// Takes another's `last` news of a silent robot, unless this robot knows better.
+    /// One that is not known to be dead may by now be anywhere.
     pub(crate) fn hear_of_silent(&mut self, now: f64, last: &LastNews) {
         if last.id == self.id || !last.is_sane() || self.peers.len() >= MOST_STRANGERS {
             return;

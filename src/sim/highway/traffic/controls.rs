@@ -1,4 +1,4 @@
-//! What a presenter can do to the traffic.
+//! What the controls of the live page do to the traffic.
 
 use super::Traffic;
 use crate::mission::Feed;

@@ -35,7 +35,7 @@ pub(crate) struct Traffic {
     given_names: HashSet<String>,
     /// For each lane, the number in the name of the last car that entered it.
     entered: Vec<u64>,
-    /// Those that a presenter has stopped, and how many cars one has added.
+    /// The cars that the live page has stopped, and how many it has added.
     broken_down: Vec<RobotId>,
     added: u64,
     next_id: RobotId,

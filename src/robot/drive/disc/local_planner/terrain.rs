@@ -24,8 +24,9 @@ pub(in crate::robot::drive::disc) struct Terrain {
     heeds_keep_outs: bool,
     /// Metres by which slow and one-way zones are widened, so that a robot that strays a little is not held up.
     zone_margin: f64,
+    /// See [`Terrain::width`].
     width: f64,
-    /// With this much more, it need not slow down.
+    /// With this many metres more, the robot need not slow down.
     pub comfort: f64,
     /// The centre stays out of each: a point and a radius.
     discs: Vec<(Vec2, f64)>,
@@ -52,7 +53,7 @@ impl Terrain {
         body.radius + scene.settings.position_error + scene.wall_margin(body) + 0.002
     }
 
-    /// For the way out of one.
+    /// The same without keep-out zones, for a robot that must leave one.
     pub(crate) fn through_keep_outs(self) -> Self {
         Self { heeds_keep_outs: false, ..self }
     }

@@ -1,6 +1,6 @@
 //! What only the inside of a safety filter shows.
 
-use super::{Audience, DiscPilot, DriveMessage, SafetyFilter, Settings, Wish};
+use super::{Audience, DiscPilot, DriveMessage, LaserScan, SafetyFilter, Settings, Wish};
 use crate::world::{Body, Command, Pose, State, TICK, Vec2};
 
 #[test]
@@ -47,4 +47,23 @@ fn a_host_that_is_woken_late_is_never_asked_to_wake_in_the_past() {
         }
     }
     assert!(rounds > 120, "{rounds}");
+}
+
+const FORWARDS: Wish = Wish::Filter(Command { velocity: Vec2::new(0.5, 0.0), yaw_rate: 0.0 });
+
+#[test]
+fn obstacles_that_are_given_during_a_tick_leave_those_that_the_laser_sees() {
+    let body = Body::omni(0.2, 0.5, 1.0);
+    let mut filter = SafetyFilter::new(0, body, DiscPilot::boxed(body, None), None, Settings::default());
+    // A wall 0.13 m ahead of the body, which needs 0.15 m to stop.
+    let range =
+        |degree: i16| if degree.abs() < 70 { 0.33 / f32::from(degree).to_radians().cos() } else { f32::INFINITY };
+    let angles = [-180.0, 1.0].map(f64::to_radians);
+    filter.set_scan(LaserScan::new(0.0, Pose::default(), angles, [0.1, 8.0], (-180..180).map(range).collect()));
+    let own = State { velocity: Vec2::new(0.5, 0.0), ..State::default() };
+    filter.perceive(0.0, &own);
+    filter.begin_tick(0.0, &own, &[], FORWARDS, &mut Vec::new());
+    filter.set_obstacles(&[]);
+    let command = filter.advance(0.0, &mut Vec::new()).unwrap();
+    assert!(command.velocity.x < 0.45, "{command:?}");
 }

@@ -25,9 +25,10 @@ impl SafetyFilter {
 
     /// Replaces the obstacles that the map does not show, in the map's frame.
     pub(crate) fn set_obstacles(&mut self, points: &[Vec2]) {
-        self.obstacles.clear();
-        self.obstacles.extend(points.iter().filter(|point| point.sum().is_finite()));
-        self.given_obstacles = self.obstacles.len();
+        // The laser's points stay, since a tick that is under way has yet to check them.
+        let given: Vec<Vec2> = points.iter().copied().filter(|point| point.sum().is_finite()).collect();
+        let replaced = std::mem::replace(&mut self.given_obstacles, given.len());
+        self.obstacles.splice(..replaced, given);
     }
 
     /// Says by how many seconds the next tick begins after it was due, and the metres that old odometry adds to the error.

@@ -1,7 +1,7 @@
 //! What only the inside of a safety filter shows.
 
 use super::{Audience, DiscPilot, DriveMessage, LaserScan, SafetyFilter, Settings, Wish};
-use crate::world::{Body, Command, Pose, State, TICK, Vec2};
+use crate::world::{Body, Command, Map, Pose, State, TICK, Vec2};
 
 #[test]
 fn after_a_late_tick_the_next_one_is_allowed_for_from_when_it_is_due() {
@@ -66,4 +66,17 @@ fn obstacles_that_are_given_during_a_tick_leave_those_that_the_laser_sees() {
     filter.set_obstacles(&[]);
     let command = filter.advance(0.0, &mut Vec::new()).unwrap();
     assert!(command.velocity.x < 0.45, "{command:?}");
+}
+
+#[test]
+fn settings_that_change_during_a_tick_leave_its_doubt_in_the_pose() {
+    let (body, corridor) = (Body::omni(0.2, 0.5, 1.0), Map::from_drawing("...#", 1.0).map(Into::into));
+    let mut filter = SafetyFilter::new(0, body, DiscPilot::boxed(body, corridor), None, Settings::default());
+    // The wall is 0.2 m ahead of the body, and the pose may be off by 0.24 m.
+    let own = State::at_rest(Pose::new(2.6, 0.5, 0.0));
+    filter.set_localisation(Pose::default(), 0.12);
+    filter.perceive(0.0, &own);
+    filter.begin_tick(0.0, &own, &[], FORWARDS, &mut Vec::new());
+    filter.set_settings(Settings { person_gap: 0.6, ..Settings::default() }).unwrap();
+    assert_eq!(filter.advance(0.0, &mut Vec::new()), Some(Command::default()));
 }

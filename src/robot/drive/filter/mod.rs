@@ -141,7 +141,13 @@ impl SafetyFilter {
         let settings = Settings { boot: self.settings.boot, ..settings };
         settings.check()?;
         self.table.set_settings(settings)?;
+        let error = self.settings.position_error.max(settings.position_error);
         (self.settings, self.usual_error, self.is_set_up) = (settings, settings.position_error, true);
+        if self.phase != Phase::Done {
+            // The guard has yet to run, and the pose is no surer than it was when the tick began.
+            self.settings.position_error = error;
+            self.table.set_position_error(error);
+        }
         Ok(())
     }
 

@@ -80,3 +80,16 @@ fn settings_that_change_during_a_tick_leave_its_doubt_in_the_pose() {
     filter.set_settings(Settings { person_gap: 0.6, ..Settings::default() }).unwrap();
     assert_eq!(filter.advance(0.0, &mut Vec::new()), Some(Command::default()));
 }
+
+#[test]
+fn a_tick_without_a_state_does_not_cancel_the_command_that_is_on_its_way() {
+    let (body, settings) = (Body::omni(0.2, 0.5, 1.0), Settings { latency: 3.0 * TICK, ..Settings::default() });
+    let mut filter = SafetyFilter::new(0, body, DiscPilot::boxed(body, None), None, settings);
+    for (now, x) in [(0.0, 0.0), (TICK, f64::NAN)] {
+        filter.begin_tick(now, &State::at_rest(Pose::new(x, 0.0, 0.0)), &[], FORWARDS, &mut Vec::new());
+        filter.advance(now, &mut Vec::new()).unwrap();
+    }
+    // A tick of speeding up at 1 m/s², and one of braking.
+    let predicted = filter.predict(2.0 * TICK, &State::default()).position.x;
+    assert!((predicted - TICK * TICK).abs() < 1e-9, "{predicted}");
+}

@@ -64,6 +64,8 @@ pub(crate) struct SafetyFilter {
     negotiation: negotiation::Settings,
     phase: Phase,
     tick: f64,
+    /// When the last tick began. That is later than `tick` if its state could not be used.
+    began: f64,
     own: State,
     wish: Wish,
     hindrance: Option<Hindrance>,
@@ -106,6 +108,7 @@ impl SafetyFilter {
             negotiation: settings.negotiation,
             phase: Phase::Done,
             tick: f64::NEG_INFINITY,
+            began: f64::NEG_INFINITY,
             own: State::default(),
             wish: Wish::Stop,
             hindrance: None,

@@ -55,6 +55,7 @@ impl SafetyFilter {
         if !(knows_itself && sees_clearly && is_finite(&wish)) {
             (self.wish, self.hindrance) = (Wish::Stop, Some(Hindrance::BadInput));
         }
+        self.began = if now.is_finite() { now.max(self.tick) } else { self.tick };
         if knows_itself {
             (self.tick, self.own) = (now, self.predict(now, own));
             self.table.begin_tick(now, self.own.position, sensed);
@@ -168,7 +169,7 @@ impl SafetyFilter {
         let (command, objection) = self.guarded_command(now);
         self.phase = Phase::Done;
         self.table.note_rows(self.problem.rows.iter().filter_map(|row| row.neighbour));
-        self.commands.issue(self.tick + self.settings.latency, command);
+        self.commands.issue(self.began + self.settings.latency, command);
         self.write_report(command, objection, outcome);
         command
     }

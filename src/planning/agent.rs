@@ -81,10 +81,7 @@ impl Planner {
         if step.outcome.is_none() {
             if let Err(no_plan) = self.work(inbox, &mut step.send) {
                 let before = self.state.clone();
-                self.state.penalties = Arc::new(PenaltyState {
-                    stage: Stage::Done(Err(no_plan)),
-                    ..PenaltyState::new(Attempt::default(), self.me)
-                });
+                self.state.penalties = Arc::new(PenaltyState::refused(Attempt::default(), self.me, no_plan));
                 step.send.push((None, Message::between(self.turn, &before, &self.state, Vec::new())));
             }
             step.outcome = self.outcome();

@@ -47,11 +47,13 @@ impl Weights {
 
     /// Weights at which a placed meeting holds, and a contact is avoided if that is cheap.
     pub(super) fn opening(context: &Context) -> Self {
-        let (of_links, of_contacts) = match context.problem.slack > 0.0 {
+        let (of_links, of_contacts) = if context.is_timed() {
             // Waiting costs too, so a contact must outweigh the wait that avoids it.
-            _ if context.per_step > 0 => (24.0, 12.0),
-            true => (8.0, 4.0),
-            false => (3.0, 0.5),
+            (24.0, 12.0)
+        } else if context.problem.slack > 0.0 {
+            (8.0, 4.0)
+        } else {
+            (3.0, 0.5)
         };
         Self { of_links, of_contacts, own: BTreeMap::new() }
     }

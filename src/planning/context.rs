@@ -214,7 +214,13 @@ impl Context {
         self.links_of[robot].iter().map(move |&link| self.links[link].partner_of(robot))
     }
 
-    pub(super) fn is_last(&self) -> bool {
+    /// Whether the searches count time, or only length.
+    pub(super) fn is_timed(&self) -> bool {
+        self.per_step > 0
+    }
+
+    /// Whether the margins cannot be cut any further.
+    pub(super) fn is_last_level(&self) -> bool {
         self.level + 1 == LEVELS
     }
 
@@ -246,7 +252,7 @@ impl Context {
 fn priority_order(problem: &Problem, has_meetings: &[bool]) -> Vec<usize> {
     let key = |index: usize| {
         let robot = &problem.robots[index];
-        let metres: f64 = robot.places().zip(robot.places().skip(1)).map(|(a, b)| (b - a).norm()).sum();
+        let metres: f64 = robot.legs().map(|(a, b)| (b - a).norm()).sum();
         let seconds = metres / problem.cruise(index) * if problem.prefer == Preference::Early { -1.0 } else { 1.0 };
         let due = robot.stops.iter().map(|stop| stop.until).fold(problem.deadline(index), f64::min);
         (!has_meetings[index], robot.places().count() == 1, due, seconds)

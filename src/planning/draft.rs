@@ -74,6 +74,16 @@ impl Draft {
         context.point(robot, self.tracks[robot].at(step))
     }
 
+    /// The first and the last step of a link's meeting.
+    pub(super) fn span_of(&self, context: &Context, link: usize) -> [u32; 2] {
+        self.timetable.spans[context.links[link].meeting]
+    }
+
+    /// The robots whose tracks are not as in `other`.
+    pub(super) fn differences(&self, other: &Self) -> impl Iterator<Item = usize> {
+        (0..self.tracks.len()).filter(|&robot| self.tracks[robot] != other.tracks[robot])
+    }
+
     /// When a robot makes each of its stops, as soon as its track allows. `None` if it misses one.
     pub(super) fn visits(&self, context: &Context, robot: usize) -> Option<Vec<Visit>> {
         let (track, mut step) = (&self.tracks[robot], 0);

@@ -87,12 +87,14 @@ pub(super) fn replace_meeting(
 
 /// By how much `after` costs less than `before`.
 pub(super) fn gain(context: &Context, before: &Draft, after: &Draft) -> Cost {
-    let changed = (0..after.tracks.len()).filter(|&robot| before.tracks[robot] != after.tracks[robot]);
-    changed.map(|robot| before.cost_of(context, robot) - after.cost_of(context, robot)).sum()
+    after.differences(before).map(|robot| before.cost_of(context, robot) - after.cost_of(context, robot)).sum()
 }
 
 /// What the robots whose tracks differ from `before` break in `after`.
 pub(super) fn broken_after(context: &Context, before: &Draft, after: &Draft) -> BTreeSet<Constraint> {
-    let changed = (0..after.tracks.len()).filter(|&robot| before.tracks[robot] != after.tracks[robot]);
-    changed.flat_map(|robot| breaches_of(context, after, robot)).map(|breach| breach.constraint).collect()
+    after
+        .differences(before)
+        .flat_map(|robot| breaches_of(context, after, robot))
+        .map(|breach| breach.constraint)
+        .collect()
 }

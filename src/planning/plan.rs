@@ -120,6 +120,11 @@ impl Plan {
     pub fn position(&self, robot: usize, time: f64) -> Vec2 {
         position_at(&self.paths[robot], time)
     }
+
+    /// When each of a robot's stops starts and ends. A plan from a file may have no list for it.
+    pub(crate) fn stops_of(&self, robot: usize) -> &[[f64; 2]] {
+        self.stops.get(robot).map_or(&[], Vec::as_slice)
+    }
 }
 
 /// Where a robot on `path` is at `time`.

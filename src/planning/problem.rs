@@ -187,6 +187,16 @@ impl Robot {
         [self.start.position].into_iter().chain(stops).chain(self.has_goal.then_some(self.goal))
     }
 
+    /// Each two of its [`places`](Self::places) in a row. Leg k leads to stop k, and the last to the goal.
+    pub(super) fn legs(&self) -> impl Iterator<Item = (Vec2, Vec2)> {
+        self.places().zip(self.places().skip(1))
+    }
+
+    /// Where a leg ends, in words.
+    pub(super) fn end_of_leg(&self, leg: usize) -> String {
+        self.stops.get(leg).map_or("its goal".to_owned(), |stop| format!("its stop {}", stop.name))
+    }
+
     /// Its own, or else those of a robot that knows its pose.
     pub(crate) fn margins(&self) -> Margins {
         self.margins.unwrap_or_else(|| Margins::new(&self.body, &Assumptions::EXACT))

@@ -50,9 +50,11 @@ pub struct Score {
 impl Score {
     /// `plan` must be well formed.
     pub(super) fn of(problem: &Problem, plan: &Plan) -> Self {
-        let each = plan.paths.iter().enumerate().map(|(robot, path)| {
-            Self::of_robot(problem, robot, path, &plan.meetings, plan.stops.get(robot).map_or(&[], Vec::as_slice))
-        });
+        let each = plan
+            .paths
+            .iter()
+            .enumerate()
+            .map(|(robot, path)| Self::of_robot(problem, robot, path, &plan.meetings, plan.stops_of(robot)));
         Self::of_all(each)
     }
 

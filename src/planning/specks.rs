@@ -27,7 +27,7 @@ pub(crate) fn specks_on_errand(map: &Map, robot: &Robot) -> Option<String> {
     let ways = ways_of(map, robot)?;
     let (leg, specks) =
         robot.places().skip(1).enumerate().find_map(|(leg, place)| Some((leg, ways.specks_before(place, 0.0)?)))?;
-    let place = robot.stops.get(leg).map_or("its goal".to_owned(), |stop| format!("its stop {}", stop.name));
+    let place = robot.end_of_leg(leg);
     Some(format!("{}'s way to {place} is closed only by {specks}", robot.name))
 }
 

@@ -66,11 +66,7 @@ pub(super) fn is_well_formed(problem: &Problem, plan: &Plan) -> bool {
     };
     (plan.paths.len(), plan.meetings.len()) == (problem.robots.len(), problem.meetings.len())
         && plan.paths.iter().zip(&problem.robots).all(joins_ends)
-        && problem
-            .robots
-            .iter()
-            .enumerate()
-            .all(|(index, robot)| plan.stops.get(index).map_or(0, Vec::len) == robot.stops.len())
+        && problem.robots.iter().enumerate().all(|(index, robot)| plan.stops_of(index).len() == robot.stops.len())
         && plan
             .meetings
             .iter()

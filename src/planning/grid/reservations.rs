@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Graph, NONE, Node, Point};
+use super::{Graph, NONE, Node, Point, lift};
 use crate::world::Vec2;
 use crate::world::geometry::nearest_on_segment;
 
@@ -91,7 +91,7 @@ impl Reservations {
     pub(crate) fn enter_passerby(&mut self, number: usize, places: &[Vec2]) {
         let mut keys = Vec::new();
         for (step, ends) in (0..).zip(places.windows(2)) {
-            let ends = [ends[0].push(0.0), ends[1].push(0.0)];
+            let ends = [lift(ends[0]), lift(ends[1])];
             self.add(Passage { robot: number as u32, steps: [step; 2], ends }, &mut keys);
         }
         self.sort(&mut keys);

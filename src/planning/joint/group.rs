@@ -90,7 +90,7 @@ fn tasks_of(context: &Context, draft: &Draft, robot: usize) -> Option<Vec<Task>>
     let stop = |(stop, node): (usize, &Node)| Task { node: *node, steps: visits[stop].steps, stop: Some(stop) };
     let mut tasks: Vec<Task> = context.errands[robot].stops.iter().enumerate().map(stop).collect();
     for &link in &context.links_of[robot] {
-        let steps = draft.timetable.spans[context.links[link].meeting];
+        let steps = draft.span_of(context, link);
         let node = track.at(steps[0]);
         (steps[0]..=steps[1]).all(|step| track.at(step) == node).then_some(())?;
         tasks.push(Task { node, steps, stop: None });

@@ -33,13 +33,13 @@ pub(super) fn open(context: &Context, padding: u8, limit: Work, work: &mut Work)
     } else if !placement::applies(context) {
         return greedy::open(context, &builder, limit, work);
     }
-    let [first, second] = if context.per_step > 0 { [greedy::open, exact::open] } else { [exact::open, greedy::open] };
+    let [first, second] = if context.is_timed() { [greedy::open, exact::open] } else { [exact::open, greedy::open] };
     let unplaced = |opening: &Result<Opening, _>| opening.as_ref().map_or(usize::MAX, |opening| opening.unplaced.len());
     let first = first(context, &builder, limit, work);
     if unplaced(&first) == 0 {
         return first;
     }
     let second = second(context, &builder, limit, work);
-    let (exact, greedy) = if context.per_step > 0 { (second, first) } else { (first, second) };
+    let (exact, greedy) = if context.is_timed() { (second, first) } else { (first, second) };
     if exact.is_err() && greedy.is_ok() { greedy } else { exact }
 }

@@ -45,11 +45,6 @@ pub(super) fn on_deadline(context: &Context, robot: usize) -> String {
     }
 }
 
-/// Where a robot's leg ends, in words.
-pub(super) fn place_of(problem: &Problem, robot: usize, leg: usize) -> String {
-    problem.robots[robot].stops.get(leg).map_or("its goal".to_owned(), |stop| format!("its stop {}", stop.name))
-}
-
 /// How near the robot gets to the end of a leg that it cannot reach.
 pub(super) fn on_way(context: &Context, robot: usize, leg: usize) -> String {
     let errand = &context.errands[robot];

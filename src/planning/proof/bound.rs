@@ -24,7 +24,7 @@ pub(super) fn is_plain_grid(problem: &Problem) -> bool {
 
 /// Whether the grid's costs are lengths, and its exact placement knows all that the meetings ask.
 fn is_exact(context: &Context) -> bool {
-    is_plain_grid(&context.problem) && context.per_step == 0 && applies(context) && context.has_true_graphs()
+    is_plain_grid(&context.problem) && !context.is_timed() && applies(context) && context.has_true_graphs()
 }
 
 /// Whether the problem leaves no choice of times.
@@ -127,7 +127,7 @@ pub(super) struct Legs<'a> {
 impl<'a> Legs<'a> {
     pub(super) fn new(context: &'a Context) -> Self {
         let problem = &*context.problem;
-        let drives = problem.robots.iter().flat_map(|robot| robot.places().zip(robot.places().skip(1)));
+        let drives = problem.robots.iter().flat_map(Robot::legs);
         let searches = distinct(drives.map(|(a, b)| Self::key(a, b))).len() + 4 * context.links.len();
         let outline = outline::for_fleet(problem, (MOST_CORNERS / searches as f64).clamp(1e4, 6e5));
         Self { problem, searches: (4.0 * MOST_CORNERS) as usize / outline.len(), outline, known: FxHashMap::default() }
@@ -140,9 +140,9 @@ impl<'a> Legs<'a> {
     /// For each of a robot's drives, which are no longer than its `path`.
     pub(super) fn of(&mut self, robot: usize, path: &[Waypoint]) -> Vec<f64> {
         let (spec, length) = (&self.problem.robots[robot], length_of(path));
-        let drives = || spec.places().zip(spec.places().skip(1));
+
         let is_straight =
-            self.problem.map.is_none() || length < 1.02 * drives().map(|(a, b)| (b - a).norm()).sum::<f64>();
+            self.problem.map.is_none() || length < 1.02 * spec.legs().map(|(a, b)| (b - a).norm()).sum::<f64>();
         let least = |(a, b): (Vec2, Vec2)| {
             if !is_straight && self.searches > 0 && !self.known.contains_key(&Self::key(a, b)) {
                 let found = towards(&self.outline, [a, b], length)[self.outline.corner(b)];
@@ -151,7 +151,7 @@ impl<'a> Legs<'a> {
             }
             self.known.get(&Self::key(a, b)).copied().unwrap_or(0.0).max((b - a).norm())
         };
-        drives().map(least).collect()
+        spec.legs().map(least).collect()
     }
 }
 

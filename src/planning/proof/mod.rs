@@ -33,7 +33,7 @@ pub(super) fn impossible(context: &Context) -> Option<NoPlan> {
         if !(joins(0.5) && joins(0.05)) {
             let (name, width, advice) = (&robot.name, 2.0 * robot.body.radius, advice::on_way(context, index, leg));
             let culprit = if leg < robot.stops.len() { Culprit::Stop(index, leg) } else { Culprit::Goal(index) };
-            let place = advice::place_of(problem, index, leg);
+            let place = robot.end_of_leg(leg);
             return Some(NoPlan::impossible(
                 culprit,
                 format!("no way {width} m wide leads from {name}'s start to {place}{advice}"),
@@ -108,7 +108,7 @@ pub(super) fn trouble(context: &Context, culprit: Culprit) -> String {
         Culprit::Goal(robot) | Culprit::Start(robot) | Culprit::Stop(robot, _) => {
             let leg = context.errands[robot].cut_off().unwrap_or(problem.robots[robot].stops.len());
             let zones = if problem.robots[robot].zones.is_empty() { "" } else { " that its zones allow" };
-            let (place, advice) = (advice::place_of(problem, robot, leg), advice::on_way(context, robot, leg));
+            let (place, advice) = (problem.robots[robot].end_of_leg(leg), advice::on_way(context, robot, leg));
             format!("{} finds no way to {place}{zones}{advice}", name(robot))
         }
         Culprit::Contact(a, b) => format!(

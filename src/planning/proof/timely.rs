@@ -116,7 +116,7 @@ fn drive(
     let (name, speed, depart) = (&robot.name, problem.fastest(index), Event::Depart(index));
     let _ = network.require(Event::Origin, depart, robot.depart_after.max(AT_GOAL / speed));
     let (mut since, mut way) = (Event::Origin, 0.0);
-    for (leg, (from, to)) in robot.places().zip(robot.places().skip(1)).enumerate() {
+    for (leg, (from, to)) in robot.legs().enumerate() {
         let (stop, is_far) = (robot.stops.get(leg), (to - from).norm() > 2.0 * AT_GOAL);
         let (comes, length) = (stop.map_or(Event::Arrive(index), |_| Event::StopStart(index, leg)), metres(from, to));
         let seconds = (length - 2.0 * AT_GOAL).max(0.0) / speed;

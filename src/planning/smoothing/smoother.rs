@@ -56,7 +56,7 @@ pub(in crate::planning) fn smooth(
     let (track, last) = (&draft.tracks[robot], draft.timetable.time_windows[robot].deadline);
     let sets_off =
         (1..track.end()).filter(|&step| track.at(step - 1) == track.at(step) && track.at(step) != track.at(step + 1));
-    let meetings = context.links_of[robot].iter().flat_map(|&link| draft.timetable.spans[context.links[link].meeting]);
+    let meetings = context.links_of[robot].iter().flat_map(|&link| draft.span_of(context, link));
     let visits = draft.visits(context, robot).into_iter().flatten().flat_map(|visit| visit.steps);
     let cuts = distinct(sets_off.chain(meetings).chain(visits).chain([0, last]).filter(|&step| step <= last));
     let mut smoother = Smoother { context, draft, paths, robot, done: vec![paths[robot][0]] };

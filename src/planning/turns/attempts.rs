@@ -41,7 +41,7 @@ pub(super) fn next(context: &Context, penalties: &PenaltyState, setback: &Setbac
     let attempt = Attempt { spent, ..attempt };
     let speed_may_help = match culprit {
         Culprit::Start(_) | Culprit::Goal(_) => false,
-        Culprit::Contact(..) => context.is_last(),
+        Culprit::Contact(..) => context.is_last_level(),
         _ => true,
     };
     if !is_out_of_time {
@@ -52,7 +52,7 @@ pub(super) fn next(context: &Context, penalties: &PenaltyState, setback: &Setbac
             return Ok(Attempt { padding: attempt.padding + 1, ..attempt });
         } else if speed_may_help && context.may_hurry() {
             return Ok(Attempt { is_hurried: true, ..attempt });
-        } else if !context.is_last() {
+        } else if !context.is_last_level() {
             return Ok(Attempt { level: attempt.level + 1, is_hurried: false, ..attempt });
         }
     }

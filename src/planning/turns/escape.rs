@@ -18,7 +18,7 @@ impl PenaltyLoop<'_> {
     pub(super) fn escape(&mut self, robot: usize, breach: Breach, nth: u8) -> bool {
         let (context, robots) = (self.context, breach.constraint.robots(self.context));
         let near = |&link: &usize| {
-            let span = self.draft.timetable.spans[context.links[link].meeting];
+            let span = self.draft.span_of(context, link);
             span[0].saturating_sub(breach.step).max(breach.step.saturating_sub(span[1]))
         };
         let nearest = robots.iter().flat_map(|&robot| &context.links_of[robot]).copied().min_by_key(near);
@@ -36,7 +36,7 @@ impl PenaltyLoop<'_> {
                 nearest.and_then(|link| self.place_again(link, Some(breach.step)))
             }
             // The pair's search finds the least length, and the complete one finds a way where that gives up.
-            (Constraint::Contact(_), _) if context.per_step == 0 && nth == 0 => {
+            (Constraint::Contact(_), _) if !context.is_timed() && nth == 0 => {
                 self.plan_pair(robots, nth).or_else(|| self.untangle(robots))
             }
             (Constraint::Contact(_), _) => self.untangle(robots).or_else(|| self.plan_pair(robots, nth)),

@@ -52,7 +52,7 @@ impl PlannerState {
                     Ok(attempt) => PenaltyState::new(attempt, mover),
                     Err(no_plan) => {
                         let no_plan = super::specks::blame(&context.problem, no_plan);
-                        PenaltyState { stage: Stage::Done(Err(no_plan)), ..PenaltyState::new(penalties.attempt, mover) }
+                        PenaltyState::refused(penalties.attempt, mover, no_plan)
                     }
                 };
             }
@@ -87,7 +87,7 @@ impl PlannerState {
 /// The first draft, with `penalties` as they are before any robot has joined.
 pub(super) fn open(context: &Context, penalties: &mut PenaltyState) -> Result<Draft, Culprit> {
     // A plan for length loses nothing by leaving time to spare from the first.
-    penalties.attempt.padding = penalties.attempt.padding.max(2 * u8::from(context.per_step == 0));
+    penalties.attempt.padding = penalties.attempt.padding.max(2 * u8::from(!context.is_timed()));
     let opening =
         opening::open(context, penalties.attempt.padding, penalties.time_limit(context), &mut penalties.work)?;
     penalties.start(context, &opening);

@@ -34,7 +34,7 @@ impl PenaltyState {
 
     /// Gives a link a weight at which its robots only begin to bend.
     pub(crate) fn loosen(&mut self, context: &Context, draft: &Draft, link: usize) {
-        let span = draft.timetable.spans[context.links[link].meeting];
+        let span = draft.span_of(context, link);
         self.weights.own.insert(Constraint::Link(link), 0.25 / f64::from(span[1] - span[0] + 1));
         self.strains.entry(Constraint::Link(link)).or_default().raises = 0;
     }

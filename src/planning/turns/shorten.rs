@@ -27,7 +27,7 @@ impl<'a> PenaltyLoop<'a> {
             self.penalties.has_gained = false;
         }
         if self.penalties.stage != Stage::Shorten {
-            let allowed = EFFORT[usize::from(context.per_step == 0)];
+            let allowed = EFFORT[usize::from(!context.is_timed())];
             self.penalties.shorten_until =
                 Work(self.penalties.work.0 + allowed).min(self.penalties.time_limit(context));
         }
@@ -53,7 +53,7 @@ impl<'a> PenaltyLoop<'a> {
     }
 
     fn is_far_off(&self) -> bool {
-        self.context.per_step == 0
+        !self.context.is_timed()
             && self.penalties.grid_bound.is_some_and(|bound| self.draft.length(self.context) > CLOSE_ENOUGH * bound)
     }
 

@@ -94,6 +94,11 @@ impl PenaltyState {
         Self { attempt, mover, ..Self::default() }
     }
 
+    /// The state in which planning ends without a plan.
+    pub(crate) fn refused(attempt: Attempt, mover: usize, no_plan: NoPlan) -> Self {
+        Self { stage: Stage::Done(Err(no_plan)), ..Self::new(attempt, mover) }
+    }
+
     /// The work of this attempt at which the problem's time limit is reached.
     pub(crate) fn time_limit(&self, context: &Context) -> Work {
         Work(Work::of_seconds(context.problem.time_limit).0.saturating_sub(self.attempt.spent.0))

@@ -108,7 +108,7 @@ fn open_bookings(mission: &Mission, reports: &Reports, closed: &BTreeMap<OrderId
 
 /// The horizon moves to where the orders need it, and with it each deadline that was only the horizon, or is long past.
 fn write_tasks(mission: &mut Mission, tasks: &[(usize, &Task)], now: f64) {
-    let waits = tasks.iter().flat_map(|(_, task)| &task.trip).flat_map(|trip| &trip.1).map(|visit| visit.wait);
+    let waits = tasks.iter().flat_map(|(_, task)| task.visits()).map(|visit| visit.wait);
     let ends = mission.meetings.iter().map(|meeting| meeting.until);
     let (old, horizon) = (mission.horizon, ends.fold(now + USUAL_DEADLINE, f64::max) + waits.sum::<f64>());
     let has_own_work = |&(robot, task): &(usize, &Task)| {
@@ -120,7 +120,7 @@ fn write_tasks(mission: &mut Mission, tasks: &[(usize, &Task)], now: f64) {
         robot.arrive_by = mission.horizon;
     }
     for &(robot, task) in tasks.iter().filter(|(_, task)| task.is_reassigned) {
-        let (spec, visits) = (&mut mission.robots[robot], task.trip.as_ref().map_or(&[][..], |trip| &trip.1));
+        let (spec, visits) = (&mut mission.robots[robot], task.visits());
         for (nth, visit) in (1..).zip(visits) {
             spec.stops.push(Stop { yaw: visit.yaw, ..Stop::new(format!("place#{nth}"), visit.at, visit.wait) });
         }

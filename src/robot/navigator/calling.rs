@@ -151,7 +151,7 @@ impl Navigator {
             }
             Some(Trouble::Stuck { awaited }) => {
                 let around = Surroundings::new(&self.mission, self.me, own.position, filter, &self.sensed);
-                let cause = awaited.or(around.nearest()).map(|robot| self.mission.robots[robot].name.clone());
+                let cause = awaited.or(around.nearest()).map(|robot| self.mission.name_of(robot));
                 self.notices.push(Notice::HeldUp(cause));
                 let crowd: BTreeSet<_> =
                     around.crowd().chain(awaited).filter(|&robot| !self.peers.is_paused(robot)).collect();
@@ -178,8 +178,7 @@ impl Navigator {
             needed = self.partners();
             let task = self.orders.work(call.order.as_ref(), None).task;
             if self.journey.is_none() || self.orders.needs_plan() || task.trip != self.orders.task.trip {
-                let visits = task.trip.iter().flat_map(|trip| &trip.1).map(|visit| visit.at);
-                let places: Vec<_> = visits.chain(task.goal).collect();
+                let places: Vec<_> = task.visits().iter().map(|visit| visit.at).chain(task.goal).collect();
                 let around = Surroundings::new(&self.mission, self.me, own.state.position, filter, &self.sensed);
                 needed.extend(around.ending_on(&places, &mut self.peers));
             }

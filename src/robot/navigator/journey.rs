@@ -286,7 +286,7 @@ impl Journey {
         let trouble = if let Some(setback) = self.headway.stuck(&self.agreement.itinerary.trajectory.body) {
             Trouble::Stuck { awaited: setback.robot() }
         } else if let Some(robot) = partner {
-            Trouble::Promise(Notice::LostTrackOf(self.mission.robots[robot].name.clone()))
+            Trouble::Promise(Notice::LostTrackOf(self.mission.name_of(robot)))
         } else {
             Trouble::Promise(self.follower.lateness(time, own, &self.event_log)?)
         };

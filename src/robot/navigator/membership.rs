@@ -44,6 +44,7 @@ impl Call {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Membership {
     me: usize,
     /// Tells a restarted robot from its former self.
@@ -62,8 +63,7 @@ pub(super) struct Membership {
 
 impl Membership {
     pub(super) fn new(me: usize, robots: usize, incarnation: u32) -> Self {
-        let (serial, answered, released, later_incarnations) = Default::default();
-        Self { me, incarnation, serial, answered, released, first_incarnations: vec![None; robots], later_incarnations }
+        Self { me, incarnation, first_incarnations: vec![None; robots], ..Self::default() }
     }
 
     pub(super) fn is_another(&self, robot: usize) -> bool {

@@ -102,7 +102,7 @@ impl Timetable {
         let is_exact = problem.slack == 0.0;
         let trajectory = |(robot, own): (usize, _)| {
             let route = Route::new(&plan.paths[robot]);
-            Arc::new(Trajectory::new(route, own, stops_of(plan, robot), problem.map.as_deref()))
+            Arc::new(Trajectory::new(route, own, plan.stops_of(robot), problem.map.as_deref()))
         };
         let trajectories: Vec<_> = remainder.robots.iter().enumerate().map(trajectory).collect();
         let borrowed: Vec<&Trajectory> = trajectories.iter().map(Arc::as_ref).collect();
@@ -147,11 +147,6 @@ impl Timetable {
         let arrives = |&mark: &usize| self.marked.marks[mark].role == Role::Arrive;
         remainder.is_awaited(robot) && self.marked.chains[robot].iter().any(arrives)
     }
-}
-
-/// The planned start and end of each of a robot's stops.
-fn stops_of(plan: &Plan, robot: usize) -> &[[f64; 2]] {
-    plan.stops.get(robot).map_or(&[], Vec::as_slice)
 }
 
 fn delayed(mut plan: Plan, seconds: f64) -> Plan {

@@ -115,21 +115,19 @@ impl MissionNetwork {
     pub(super) fn add_mark(&mut self, name: &str, role: Role, Moment { robot, along, time: planned }: Moment) -> Node {
         let name = format!("{}.{name}", self.names[robot]);
         self.chains[robot].push(self.marks.len());
-        let (convoy, is_gate, width, turning, not_before, wait) = Default::default();
-        let rank = role.rank(false);
         self.marks.push(Mark {
             name,
             robot,
             role,
             along,
             planned,
-            convoy,
-            is_gate,
-            width,
-            turning,
-            not_before,
-            wait,
-            rank,
+            convoy: None,
+            is_gate: false,
+            width: 0.0,
+            turning: 0.0,
+            not_before: 0.0,
+            wait: 0.0,
+            rank: role.rank(false),
         });
         Node::Mark(self.marks.len() - 1)
     }

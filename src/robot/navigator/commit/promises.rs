@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 use super::super::remainder::Remainder;
 use super::super::start_report::rings;
 use super::super::trajectory::{Halt, Trajectory};
+use super::Role;
 use super::network::{Cause, MissionNetwork, Node};
 use super::order::Moment;
-use super::{Role, stops_of};
 use crate::planning::{AT_GOAL, Culprit, Event, Plan};
 
 /// A stop's window with fewer seconds than this to spare is too short to start and end in. The robot is then in place
@@ -23,7 +23,7 @@ impl MissionNetwork {
         for (robot, trajectory) in trajectories.iter().enumerate() {
             events.extend(self.add_departure(remainder, robot, trajectory).map(|at| (Event::Depart(robot), at)));
             events.extend(self.add_arrival(remainder, robot, trajectory).map(|at| (Event::Arrive(robot), at)));
-            let spans = stops_of(plan, robot);
+            let spans = plan.stops_of(robot);
             for (stop, (&span, &halt)) in spans.iter().zip(&trajectory.halts).enumerate() {
                 let [start, end] = self.add_stop(remainder, robot, stop, span, halt);
                 events.extend([(Event::StopStart(robot, stop), [start; 2]), (Event::StopEnd(robot, stop), [end; 2])]);

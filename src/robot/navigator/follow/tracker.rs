@@ -47,7 +47,7 @@ impl Tracker {
 
     /// Metres of the route that are behind the robot.
     pub(super) fn along(&self) -> f64 {
-        if self.approach.reached_at.is_some() { self.along.max(self.approach.along) } else { self.along }
+        if self.is_resting() { self.along.max(self.approach.along) } else { self.along }
     }
 
     /// Metres from the robot back to its route.
@@ -57,7 +57,7 @@ impl Tracker {
 
     /// Whether the robot stands on this point of its route, or on a later one.
     pub(super) fn has_reached(&self, along: f64) -> bool {
-        self.approach.reached_at.is_some() && self.approach.along >= along
+        self.is_resting() && self.approach.along >= along
     }
 
     /// Whether it stands on the next point at which it stops.
@@ -120,7 +120,7 @@ impl Tracker {
     pub(super) fn steer(&self, own: &State, speed: f64, limit: f64) -> Wish {
         let Trajectory { route, body, .. } = &*self.trajectory;
         let stop = self.approach.along;
-        if self.approach.reached_at.is_some() {
+        if self.is_resting() {
             // While it waits, it turns to face the way on.
             let next = route.corners().iter().find(|corner| corner.along > stop + self.trajectory.margins.tolerance);
             let course = next.map_or_else(Vec2::zeros, |next| next.position - route.point_at(stop));

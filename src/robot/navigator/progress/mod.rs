@@ -47,6 +47,7 @@ pub(super) struct Peer {
     link: Link,
 }
 
+#[derive(Default)]
 pub(super) struct ProgressTable {
     me: usize,
     robots: usize,
@@ -70,8 +71,7 @@ pub(super) struct ProgressTable {
 
 impl ProgressTable {
     pub(super) fn new(me: usize, robots: usize) -> Self {
-        let (now, agreement, peers, strangers, askers, uninformed, due, sent, own, witnessed) = Default::default();
-        Self { me, robots, now, agreement, peers, strangers, askers, uninformed, due, sent, own, witnessed }
+        Self { me, robots, ..Self::default() }
     }
 
     fn plan(&self) -> Option<CallId> {
@@ -126,11 +126,16 @@ impl ProgressTable {
 
     /// Every other robot that it knows of.
     pub(super) fn all(&mut self) -> impl Iterator<Item = (usize, &Peer)> {
+        self.enter_members();
+        self.peers.iter().map(|(&robot, peer)| (robot, peer))
+    }
+
+    /// Gives every other member of its plan an entry.
+    fn enter_members(&mut self) {
         let members = self.agreement.iter().flat_map(|(agreement, _)| agreement.members());
         for robot in members.copied().filter(|&robot| robot != self.me).collect::<Vec<_>>() {
             self.entry(robot);
         }
-        self.peers.iter().map(|(&robot, peer)| (robot, peer))
     }
 
     fn entry(&mut self, robot: usize) -> &mut Peer {
@@ -144,7 +149,8 @@ impl ProgressTable {
     /// This robot takes up a plan. Those that are not in it must learn its route.
     pub(super) fn adopt(&mut self, now: f64, agreement: &Agreement) {
         self.now = now;
-        self.all().for_each(drop);
+        // Those that stay on the old plan must be remembered with their routes in it.
+        self.enter_members();
         for (&robot, peer) in &mut self.peers {
             peer.join(agreement, robot, now);
         }

@@ -38,6 +38,7 @@ struct Standstill {
     until: f64,
 }
 
+#[derive(Default)]
 pub(in crate::robot) struct OrderBook {
     me: usize,
     incarnation: u32,
@@ -56,19 +57,7 @@ pub(in crate::robot) struct OrderBook {
 impl OrderBook {
     pub(in crate::robot::navigator) fn new(me: usize, incarnation: u32, goal: Option<Vec2>) -> Self {
         let task = Task { goal, ..Task::default() };
-        let (bookings, closed, has_stale_booking, waiting, standstill, news) = Default::default();
-        Self {
-            me,
-            incarnation,
-            planned: task.clone(),
-            task,
-            bookings,
-            closed,
-            has_stale_booking,
-            waiting,
-            standstill,
-            news,
-        }
+        Self { me, incarnation, planned: task.clone(), task, ..Self::default() }
     }
 
     fn id(&self, ticket: Ticket) -> OrderId {

@@ -80,6 +80,11 @@ impl Task {
         self.trip.as_ref().map(|trip| trip.0)
     }
 
+    /// The places of its trip; none if it has no trip.
+    pub(super) fn visits(&self) -> &[Visit] {
+        self.trip.as_ref().map_or(&[], |trip| &trip.1)
+    }
+
     fn reassign(&mut self, arrived: Option<f64>) {
         if !std::mem::replace(&mut self.is_reassigned, true) {
             self.arrived = arrived;
@@ -105,7 +110,7 @@ impl Work {
     }
 
     pub(super) fn is_sound(&self) -> bool {
-        let visits = self.task.trip.as_ref().map_or(&[][..], |trip| &trip.1);
+        let visits = self.task.visits();
         let of_visits = visits.iter().flat_map(|visit| [visit.at.norm(), visit.yaw.unwrap_or(0.0), visit.wait]);
         let of_bookings =
             self.bookings.iter().flat_map(|booking| [Some(booking.until()), booking.from, booking.promised]).flatten();

@@ -25,8 +25,10 @@ use crate::world::lists::distinct;
 
 /// The most robots in a group. Its table of spacings grows with the square of this.
 const MOST_MEMBERS: usize = 500;
-/// The best of so many solutions is taken, unless finding them takes more than this work.
-const ENOUGH: (usize, u64) = (8, 10_000_000);
+/// The best of so many solutions is taken.
+const ENOUGH_SOLUTIONS: usize = 8;
+/// After this work, the best so far is taken.
+const ENOUGH_WORK: u64 = 10_000_000;
 /// After so many solutions that all miss a time, the times are taken to be what is in the way.
 const MOST_LATE: usize = 32;
 
@@ -61,7 +63,7 @@ fn solve(group: &Group, draft: &Draft, limit: Work, work: &mut Work) -> Option<D
     let (context, began, mut random) = (group.context, work.0, ChaCha8Rng::seed_from_u64(work.0));
     let (mut exhaustive, mut found, mut late) = (Exhaustive::new(group), Vec::new(), 0);
     for guess in 0.. {
-        let has_enough = found.len() >= ENOUGH.0 || !found.is_empty() && work.0 - began > ENOUGH.1;
+        let has_enough = found.len() >= ENOUGH_SOLUTIONS || !found.is_empty() && work.0 - began > ENOUGH_WORK;
         if has_enough || late >= MOST_LATE || *work >= limit {
             break;
         }

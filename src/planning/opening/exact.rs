@@ -14,10 +14,10 @@ use crate::planning::placement::{Frame, Layout, Slot, lay_out};
 use crate::planning::timetable::Timetable;
 use crate::planning::timetable_builder::TimetableBuilder;
 
-/// The effort after which no further times and orders are tried, once one works.
-const ENOUGH: u64 = 60_000_000;
-/// The effort after which none are tried at all.
-const TOO_MUCH: u64 = 150_000_000;
+/// The work after which no further times and orders are tried, once one works.
+const ENOUGH_WORK: u64 = 60_000_000;
+/// The work after which none are tried at all.
+const MOST_WORK: u64 = 150_000_000;
 
 struct Opener<'a> {
     context: &'a Context,
@@ -59,7 +59,7 @@ pub(super) fn open<'a>(
 
 impl Opener<'_> {
     fn is_tired(&self) -> bool {
-        self.work.0 > if self.best.is_ok() { ENOUGH } else { TOO_MUCH } || self.work > self.limit
+        self.work.0 > if self.best.is_ok() { ENOUGH_WORK } else { MOST_WORK } || self.work > self.limit
     }
 
     fn blame(&mut self, link: usize) {

@@ -9,8 +9,10 @@ use crate::planning::context::{Context, Link};
 use crate::planning::draft::Work;
 use crate::planning::grid::{Cost, Distances, Graph, NEVER, NONE, Node, Point};
 
-/// The best centres are tried until none can do better, or until this work is spent, with a formation and without.
-const EFFORT: [u64; 2] = [1_000_000, 10_000_000];
+/// The work after which no further centres are tried, once one has a formation.
+const ENOUGH_WORK: u64 = 1_000_000;
+/// The work after which none are tried at all.
+const MOST_WORK: u64 = 10_000_000;
 /// The most places that are tried round one centre.
 const MOST_PLACES: usize = 2000;
 
@@ -76,9 +78,8 @@ impl Gathering<'_> {
         let spacings: Vec<Spacing> = self.links.iter().map(spacing).collect();
         let (mut best, began) = (None::<(Cost, Vec<Node>)>, work.0);
         for (estimate, centre) in rated {
-            if best.as_ref().is_some_and(|best| best.0 <= estimate)
-                || work.0 - began > EFFORT[usize::from(best.is_none())]
-            {
+            let budget = if best.is_some() { ENOUGH_WORK } else { MOST_WORK };
+            if best.as_ref().is_some_and(|best| best.0 <= estimate) || work.0 - began > budget {
                 break;
             }
             let Some(mut choices) = self.choices(centre, self.links[0].sight.is_some(), work) else { continue };

@@ -16,9 +16,10 @@ use crate::planning::timetable_builder::TimetableBuilder;
 use crate::planning::{AT_GOAL, Culprit, Event, moves};
 use crate::world::lists::{distinct, distinct_reals};
 
-/// The effort after which no further orders are tried, once one works, and that after which none are tried at all.
-const ENOUGH: u64 = 10_000_000;
-const TOO_MUCH: u64 = 80_000_000;
+/// The work after which no further orders are tried, once one works.
+const ENOUGH_WORK: u64 = 10_000_000;
+/// The work after which none are tried at all.
+const MOST_WORK: u64 = 80_000_000;
 const MOST_ORDERS: u64 = 12;
 /// The most ways of fitting a meeting in between its members' stops that are tried.
 const MOST_FITS: usize = 8;
@@ -58,7 +59,7 @@ pub(super) fn open<'a>(
     let (mut best, mut orders, began) = (Err(Culprit::Meeting(0)), Vec::new(), work.0);
     for attempt in 0..MOST_ORDERS.min(2 * context.problem.meetings.len() as u64 - 1) {
         let is_settled = best.as_ref().is_ok_and(|best: &Opening| best.unplaced.is_empty());
-        if work.0 - began > if is_settled { ENOUGH } else { TOO_MUCH } || *work > limit {
+        if work.0 - began > if is_settled { ENOUGH_WORK } else { MOST_WORK } || *work > limit {
             break;
         }
         let fleet = vec![Progress::default(); context.errands.len()];

@@ -7,8 +7,8 @@ use crate::planning::grid::{NONE, Way};
 use crate::planning::placement::{Frame, Layout, Slot, applies, place};
 use crate::planning::timetable::{TimeWindows, span};
 
-/// The effort after which advice is given as it stands.
-const ENOUGH: u64 = 300_000_000;
+/// The work after which advice is given as it stands.
+const MOST_WORK: u64 = 300_000_000;
 
 pub(super) fn names(problem: &Problem, robots: &[usize]) -> String {
     robots.iter().map(|&robot| problem.robots[robot].name.as_str()).collect::<Vec<_>>().join(" and ")
@@ -82,7 +82,7 @@ pub(super) fn on_meeting(context: &Context, index: usize) -> String {
         };
         let time_windows: Vec<TimeWindows> = (0..problem.robots.len()).map(time_windows).collect();
         let frame = Frame { lead: 0, ..Frame::of_slots(context, &time_windows, &slots) };
-        (work.0 < ENOUGH && applies(context))
+        (work.0 < MOST_WORK && applies(context))
             .then(|| place(&frame, &links, &mut Layout::empty(context), &mut work).is_ok())
     };
     const AGES: u32 = 1 << 20;

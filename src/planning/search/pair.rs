@@ -11,7 +11,7 @@ use super::terms::{Duties, Terms};
 use super::tour::Tour;
 use super::traffic::Traffic;
 use crate::planning::constraints::{FORBIDDEN, Spacing};
-use crate::planning::context::Link;
+use crate::planning::context::{Context, Link};
 use crate::planning::draft::{Draft, Track, Work};
 use crate::planning::grid::{Cost, NONE, Node, Point};
 
@@ -23,8 +23,47 @@ struct State {
     parent: u32,
 }
 
-/// One robot's move: where to, its ends, its cost, and the cost to go after it.
-type Move = (Node, [Point; 2], Cost, Cost);
+/// One robot's part of a step.
+struct Move {
+    to: Node,
+    ends: [Point; 2],
+    /// With its penalties.
+    cost: Cost,
+    /// The cost to go after it.
+    to_go: Cost,
+}
+
+/// The constraints between the two robots, which this search never breaks.
+struct Coupling<'a> {
+    context: &'a Context,
+    spacing: Spacing,
+    /// Each with the first and the last step of its meeting.
+    links: Vec<(&'a Link, [u32; 2])>,
+}
+
+impl<'a> Coupling<'a> {
+    fn new(context: &'a Context, draft: &Draft, [a, b]: [usize; 2]) -> Self {
+        let shared =
+            context.links_of[a].iter().map(|&link| &context.links[link]).filter(|link| link.robots.contains(&b));
+        let links = shared.map(|link| (link, draft.timetable.spans[link.meeting])).collect();
+        Self { context, spacing: Spacing::new(context, a, b), links }
+    }
+
+    /// Whether robots at `a` and `b` miss a meeting that is on at `step`.
+    fn misses_meeting(&self, step: u32, a: Point, b: Point) -> bool {
+        self.links.iter().any(|(link, span)| (span[0]..=span[1]).contains(&step) && link.miss(self.context, a, b) > 0.0)
+    }
+
+    /// Whether the two may make these moves together, from `step` until `arrival`.
+    fn allows(&self, [step, arrival]: [u32; 2], a: [Point; 2], b: [Point; 2]) -> bool {
+        let loses_sight = |(link, span): &(&Link, [u32; 2])| {
+            (span[0]..span[1]).contains(&step) && link.loses_sight(self.context, a, b)
+        };
+        !self.spacing.is_broken(a, b)
+            && !self.misses_meeting(arrival, a[1], b[1])
+            && !self.links.iter().any(loses_sight)
+    }
+}
 
 struct Member<'a> {
     duties: &'a Duties<'a>,
@@ -42,14 +81,15 @@ impl Member<'_> {
         traffic.visit(node, step);
         moves.clear();
         moves.extend([(node, 0)].into_iter().chain(edges).map(|(to, fare)| {
-            let own = [graph.point(node), graph.point(to)];
-            (
-                to,
-                own,
-                (place + fare + traffic.of_move(own).0 + duties.of_move(own, step)).min(FORBIDDEN),
-                to_go.at(0, to, step + 1),
-            )
+            let ends = [graph.point(node), graph.point(to)];
+            let cost = (place + fare + traffic.of_move(ends).0 + duties.of_move(ends, step)).min(FORBIDDEN);
+            Move { to, ends, cost, to_go: to_go.at(0, to, step + 1) }
         }));
+    }
+
+    /// The first step from `step` on at which the traffic or a penalty changes for a robot on `node`.
+    fn quiet_until(&mut self, node: Node, step: u32) -> u32 {
+        self.traffic.quiet_until(node, step).min(self.duties.next_change(step))
     }
 }
 
@@ -74,32 +114,19 @@ pub(in crate::planning) fn plan_pair(
         let to_go = CostToGo::sweep(duties, &tours[side], terms.limit - others, work);
         Member { duties, to_go, traffic: Traffic::new(&rest, robots[side], terms, work), moves: Vec::new() }
     });
-    let spacing = Spacing::new(context, robots[0], robots[1]);
-    let links = context.links_of[robots[0]].iter().map(|&link| &context.links[link]);
-    let shared: Vec<(&Link, [u32; 2])> = links
-        .filter(|link| link.robots.contains(&robots[1]))
-        .map(|link| (link, draft.timetable.spans[link.meeting]))
-        .collect();
-    let apart = |step: u32, a: Point, b: Point| {
-        shared.iter().any(|(link, span)| (span[0]..=span[1]).contains(&step) && link.miss(context, a, b) > 0.0)
-    };
-    let hidden = |step: u32, a, b| {
-        shared.iter().any(|(link, span)| (span[0]..span[1]).contains(&step) && link.loses_sight(context, a, b))
-    };
+    let coupling = Coupling::new(context, draft, robots);
 
     let mut states =
         vec![State { nodes: robots.map(|robot| context.errands[robot].start), step: 0, cost: 0, parent: NONE }];
     let (mut open, mut closed) = (BinaryHeap::from([Reverse((0, 0, 0, 0))]), Closed::new());
     while let Some(Reverse((_, _, _, index))) = open.pop() {
         let State { nodes, step, cost, .. } = states[index as usize];
-        let [a, b] = [0, 1].map(|side| {
-            members[side].traffic.quiet_until(nodes[side], step).min(members[side].duties.next_change(step))
-        });
-        let quiet_until = a.min(b);
+        // Until then waiting changes nothing, so states on the same nodes compete, as in a safe interval.
+        let quiet_until = members[0].quiet_until(nodes[0], step).min(members[1].quiet_until(nodes[1], step));
         work.add(60);
         let key = (nodes, quiet_until, step == quiet_until);
         if closed.beats(&key, step, cost, 0)
-            || apart(step, context.point(robots[0], nodes[0]), context.point(robots[1], nodes[1]))
+            || coupling.misses_meeting(step, context.point(robots[0], nodes[0]), context.point(robots[1], nodes[1]))
         {
             continue;
         }
@@ -117,19 +144,19 @@ pub(in crate::planning) fn plan_pair(
         [0, 1].into_iter().for_each(|side| members[side].list_moves(nodes[side], step));
         work.add(6 * members[0].moves.len() * members[1].moves.len());
         for (a, b) in members[0].moves.iter().flat_map(|a| members[1].moves.iter().map(move |b| (a, b))) {
-            let (to, mut arrival, mut rest, mut cost_of_move) = ([a.0, b.0], step + 1, a.3 + b.3, a.2 + b.2);
+            let (to, mut arrival) = ([a.to, b.to], step + 1);
+            let (mut cost_of_move, mut to_go) = (a.cost + b.cost, a.to_go + b.to_go);
+            // If both wait, they do so until something changes.
             if to == nodes && quiet_until > arrival {
                 arrival = quiet_until;
-                rest = members[0].to_go.at(0, a.0, arrival) + members[1].to_go.at(0, b.0, arrival);
+                to_go = members[0].to_go.at(0, a.to, arrival) + members[1].to_go.at(0, b.to, arrival);
                 cost_of_move *= Cost::from((arrival - step).min(1 << 13));
             }
             let cost = cost + cost_of_move;
-            let useful = cost + rest <= terms.limit
-                && !(arrival <= quiet_until
-                    && closed.beats(&(to, quiet_until, false), arrival, cost, 0)
-                    && to != nodes);
-            if useful && !spacing.is_broken(a.1, b.1) && !apart(arrival, a.1[1], b.1[1]) && !hidden(step, a.1, b.1) {
-                open.push(Reverse((cost + rest, rest, arrival, states.len() as u32)));
+            let is_beaten =
+                || to != nodes && arrival <= quiet_until && closed.beats(&(to, quiet_until, false), arrival, cost, 0);
+            if cost + to_go <= terms.limit && !is_beaten() && coupling.allows([step, arrival], a.ends, b.ends) {
+                open.push(Reverse((cost + to_go, to_go, arrival, states.len() as u32)));
                 states.push(State { nodes: to, step: arrival, cost, parent: index });
             }
         }

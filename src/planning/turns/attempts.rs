@@ -44,11 +44,10 @@ pub(super) fn next(context: &Context, penalties: &PenaltyState, setback: &Setbac
         Culprit::Contact(..) => context.is_last_level(),
         _ => true,
     };
+    let padding_may_help =
+        draft.is_some() || matches!(setback, Setback::Opening(Culprit::Meeting(_))) && attempt.padding == 0;
     if !is_out_of_time {
-        if (draft.is_some() || matches!(setback, Setback::Opening(Culprit::Meeting(_))) && attempt.padding == 0)
-            && attempt.padding + 1 < PADDINGS
-            && !proof::has_one_timetable(&context.problem)
-        {
+        if padding_may_help && attempt.padding + 1 < PADDINGS && !proof::has_one_timetable(&context.problem) {
             return Ok(Attempt { padding: attempt.padding + 1, ..attempt });
         } else if speed_may_help && context.may_hurry() {
             return Ok(Attempt { is_hurried: true, ..attempt });

@@ -8,8 +8,10 @@ use crate::planning::{joint, moves, proof};
 
 /// States of a pair's joint space that are worth a look.
 const PAIR_PATIENCE: usize = 40_000;
-/// The most escapes from one constraint, and the most while it would be quicker to begin again with more time to spare.
-const MOST_ESCAPES: [u8; 2] = [8, 1];
+/// The most escapes from one constraint.
+const MOST_ESCAPES: u8 = 8;
+/// The same while it would be quicker to begin again with more time to spare.
+const MOST_ESCAPES_BEFORE_PADDING: u8 = 1;
 /// The share of the time that is left which one complete search may take, at each level.
 const SEARCH_SHARE: [f64; 3] = [0.05, 0.1, 0.3];
 
@@ -23,7 +25,8 @@ impl PenaltyLoop<'_> {
         };
         let nearest = robots.iter().flat_map(|&robot| &context.links_of[robot]).copied().min_by_key(near);
         let may_pad = self.penalties.attempt.padding < 2 && !proof::has_one_timetable(&context.problem);
-        if nth >= MOST_ESCAPES[usize::from(may_pad && nearest.is_some())] {
+        let most = if may_pad && nearest.is_some() { MOST_ESCAPES_BEFORE_PADDING } else { MOST_ESCAPES };
+        if nth >= most {
             return false;
         }
         self.penalties.blocked_classes.retain(|_, classes| classes.len() < 3);

@@ -9,11 +9,18 @@ use crate::planning::opening::Opening;
 use crate::planning::search::Terms;
 use crate::planning::{Culprit, moves, proof};
 
-/// The factor by which the weight of a broken contact rises in a turn, and the turns until an escape.
-const CONTACT_RISE: (f64, u8) = (3.0, 6);
-/// The same for a link. It rises slowly, so that both robots bend and meet half way.
-const LINK_RISE: (f64, u8) = (1.6, 12);
-const HEAVIEST: f64 = 2e4;
+/// How the weight of a broken constraint rises.
+struct Rise {
+    /// In each turn.
+    factor: f64,
+    /// After so many raises, an escape is tried instead.
+    most_raises: u8,
+}
+
+const CONTACT_RISE: Rise = Rise { factor: 3.0, most_raises: 6 };
+/// A link's rises slowly, so that both robots bend and meet half way.
+const LINK_RISE: Rise = Rise { factor: 1.6, most_raises: 12 };
+const MOST_WEIGHT: f64 = 2e4;
 /// One attempt spends no more on its meetings than leaves as much for so many.
 const ATTEMPTS_LEFT: u64 = 8;
 
@@ -102,11 +109,11 @@ impl PenaltyLoop<'_> {
             if is_overdue || self.is_out_of_time() {
                 return Err(culprit);
             }
-            let (strain, patience) =
-                (self.penalties.strains.entry(breach.constraint).or_default(), rise(breach.constraint).1);
-            if strain.raises >= patience {
+            let (strain, most_raises) =
+                (self.penalties.strains.entry(breach.constraint).or_default(), rise(breach.constraint).most_raises);
+            if strain.raises >= most_raises {
                 let nth = strain.escapes;
-                (strain.raises, strain.escapes) = (patience / 2, nth.saturating_add(1));
+                (strain.raises, strain.escapes) = (most_raises / 2, nth.saturating_add(1));
                 return if self.escape(robot, breach, nth) { Ok(()) } else { Err(culprit) };
             }
         }
@@ -138,7 +145,7 @@ impl PenaltyLoop<'_> {
     }
 }
 
-fn rise(constraint: Constraint) -> (f64, u8) {
+fn rise(constraint: Constraint) -> Rise {
     if matches!(constraint, Constraint::Link(_)) { LINK_RISE } else { CONTACT_RISE }
 }
 
@@ -149,12 +156,15 @@ impl Penalised for PenaltyLoop<'_> {
     fn step_direction(&mut self, robot: usize) -> Vec<(Constraint, f64)> {
         let broken = breaches_of(self.context, &self.draft, robot).into_iter().map(|breach| breach.constraint);
         broken
-            .map(|constraint| (constraint, self.penalties.weights.of(constraint) * (rise(constraint).0 - 1.0)))
+            .map(|constraint| (constraint, self.penalties.weights.of(constraint) * (rise(constraint).factor - 1.0)))
             .collect()
     }
 
     fn add_weight(&mut self, constraint: Constraint, amount: f64) {
-        self.penalties.weights.own.insert(constraint, (self.penalties.weights.of(constraint) + amount).min(HEAVIEST));
+        self.penalties
+            .weights
+            .own
+            .insert(constraint, (self.penalties.weights.of(constraint) + amount).min(MOST_WEIGHT));
         let raises = &mut self.penalties.strains.entry(constraint).or_default().raises;
         *raises = raises.saturating_add(1);
     }

@@ -11,8 +11,9 @@ use crate::planning::search::Terms;
 
 /// A plan that is within this factor of the bound is not worth a search of a pair's joint space.
 const CLOSE_ENOUGH: f64 = 1.005;
-/// The work that is spent on this in a plan for time, and in one for length.
-const EFFORT: [u64; 2] = [25_000_000, 100_000_000];
+/// The work that this stage may take in a plan for time, and in one for length.
+const WORK_FOR_TIME: u64 = 25_000_000;
+const WORK_FOR_LENGTH: u64 = 100_000_000;
 /// The most robots that are asked to make way for one.
 const MOST_IN_THE_WAY: usize = 3;
 
@@ -27,7 +28,7 @@ impl<'a> PenaltyLoop<'a> {
             self.penalties.has_gained = false;
         }
         if self.penalties.stage != Stage::Shorten {
-            let allowed = EFFORT[usize::from(!context.is_timed())];
+            let allowed = if context.is_timed() { WORK_FOR_TIME } else { WORK_FOR_LENGTH };
             self.penalties.shorten_until =
                 Work(self.penalties.work.0 + allowed).min(self.penalties.time_limit(context));
         }

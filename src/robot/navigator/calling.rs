@@ -19,7 +19,8 @@ const ANSWERING: f64 = 3.0;
 pub(super) const RETRYING: [f64; 2] = [0.5, 8.0];
 
 /// A robot that has been in this many jams within so many seconds calls the whole fleet to the next.
-const JAMS: (usize, f64) = (2, 60.0);
+const MOST_JAMS: usize = 2;
+const JAM_MEMORY: f64 = 60.0;
 
 impl Navigator {
     /// Takes a packet of a call, and joins that if the robot is free to.
@@ -187,8 +188,8 @@ impl Navigator {
             !call.has(*robot) && !call.absent.contains(robot) && !self.membership.released.contains(robot)
         });
         // Small groups that keep getting in each other's way need one order of passage for all.
-        self.jams.retain(|&time| now < time + JAMS.1);
-        let needs_all = call.is_for_jam && call.invited.is_some() && self.jams.len() >= JAMS.0;
+        self.jams.retain(|&time| now < time + JAM_MEMORY);
+        let needs_all = call.is_for_jam && call.invited.is_some() && self.jams.len() >= MOST_JAMS;
         if needs_all || !needed.is_empty() || self.membership.released.iter().any(|&robot| call.has(robot)) {
             let invited = call.invited.as_ref().filter(|_| !needs_all).map(|invited| invited | &needed);
             self.call(now, Call { invited, ..call.clone() });

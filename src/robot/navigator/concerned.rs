@@ -16,9 +16,11 @@ const CRAWLING: f64 = 0.5;
 /// A stuck robot plans with those within this many times the distance at which they would touch.
 const CROWD: f64 = 4.0;
 /// A plan keeps clear of the goals of robots that are due there within this many seconds, and of at most so many.
-const PARKING: (f64, usize) = (10.0, 64);
+const PARKS_WITHIN: f64 = 10.0;
+const MOST_PARKED: usize = 64;
 /// A plan minds the routes of the nearest so many robots that are under way, each up to so many corners ahead.
-const TRAFFIC: (usize, usize) = (48, 24);
+const MOST_PASSERSBY: usize = 48;
+const MOST_CORNERS: usize = 24;
 
 /// The robots that share a meeting or a timing rule with `me`, in which its own part is still to come by its `log`.
 /// Without a log, that is all of them. One that `is_reassigned` has no more to do with the mission's goal.
@@ -121,7 +123,7 @@ impl<'a> Surroundings<'a> {
             let (peer, body) = (peers.get(robot).filter(|peer| !peer.is_paused)?, self.mission.robots[robot].body);
             let (route, near) = (peer.route.as_ref()?, 4.0 * body.radius);
             let along = route.first_pass(other.position, near, [peer.along - near, f64::INFINITY])?;
-            let ends = route.legs([along, f64::INFINITY]).take(TRAFFIC.1).map(|leg| leg[1].position);
+            let ends = route.legs([along, f64::INFINITY]).take(MOST_CORNERS).map(|leg| leg[1].position);
             let corners = [route.point_at(along)].into_iter().chain(ends).collect();
             (route.end().along > along + near).then_some(Passerby {
                 radius: body.radius,
@@ -132,7 +134,7 @@ impl<'a> Surroundings<'a> {
         let outsiders = self.others.iter().map(|(&robot, other)| (robot, other)).filter(|entry| !in_plan(entry.0));
         let mut traffic: Vec<Passerby> = outsiders.filter_map(passerby).collect();
         traffic.sort_by(|a, b| (a.corners[0] - self.here).norm().total_cmp(&(b.corners[0] - self.here).norm()));
-        traffic.truncate(TRAFFIC.0);
+        traffic.truncate(MOST_PASSERSBY);
         traffic
     }
 
@@ -147,13 +149,13 @@ impl<'a> Surroundings<'a> {
             fixed.map(|(&robot, other)| Obstacle { robot, position: other.position, is_fixed: true }).collect();
         let mut parked: Vec<_> = peers
             .all()
-            .filter(|(_, peer)| peer.ends_at < time + PARKING.0)
+            .filter(|(_, peer)| peer.ends_at < time + PARKS_WITHIN)
             .filter_map(|(robot, peer)| {
                 Some(Obstacle { robot, position: peer.route.as_ref()?.end().position, is_fixed: false })
             })
             .collect();
         parked.sort_by(|a, b| (a.position - self.here).norm().total_cmp(&(b.position - self.here).norm()));
-        obstacles.extend(parked.into_iter().take(PARKING.1));
+        obstacles.extend(parked.into_iter().take(MOST_PARKED));
         obstacles
     }
 }

@@ -26,14 +26,34 @@ impl Setback {
         if let Self::Stranger(robot) | Self::Paused(robot) | Self::Late(robot) = self { Some(robot) } else { None }
     }
 
-    /// Which of the counts it adds to, and the seconds that it is borne. A pause is often short, and waiting it out keeps
-    /// the plan's order. A late robot gets the time to call first. A blocked robot first tries its own steering.
-    fn patience(self, body: &Body) -> (usize, f64) {
+    /// Seconds for which it is borne. A pause is often short, and waiting it out keeps the plan's order. A late robot
+    /// gets the time to call first. A blocked robot first tries its own steering.
+    fn timeout(self, body: &Body) -> f64 {
         match self {
-            Self::Stranger(_) => (0, 2.0),
-            Self::Paused(_) => (1, 15.0),
-            Self::Late(_) => (3, 20.0),
-            Self::Blocked => (2, 4.0 + half_turn(body)),
+            Self::Stranger(_) => 2.0,
+            Self::Paused(_) => 15.0,
+            Self::Late(_) => 20.0,
+            Self::Blocked => 4.0 + half_turn(body),
+        }
+    }
+}
+
+/// Seconds lost to each kind of [`Setback`].
+#[derive(Default)]
+struct Delays {
+    stranger: f64,
+    paused: f64,
+    late: f64,
+    blocked: f64,
+}
+
+impl Delays {
+    fn of(&mut self, setback: Setback) -> &mut f64 {
+        match setback {
+            Setback::Stranger(_) => &mut self.stranger,
+            Setback::Paused(_) => &mut self.paused,
+            Setback::Late(_) => &mut self.late,
+            Setback::Blocked => &mut self.blocked,
         }
     }
 }
@@ -42,33 +62,32 @@ impl Setback {
 pub(super) struct Headway {
     /// The furthest along that the robot has been.
     pub(super) along: f64,
-    /// Seconds of each kind of setback since.
-    seconds: [f64; 4],
+    /// Since it got there.
+    delays: Delays,
+    /// The time of the last tick, and the setback in it.
     last: Option<(f64, Option<Setback>)>,
 }
 
 impl Headway {
     /// Takes a tick, and says whether the robot has got further.
-    pub(super) fn watch(&mut self, time: f64, along: f64, setback: Option<Setback>, body: &Body) -> bool {
+    pub(super) fn watch(&mut self, time: f64, along: f64, setback: Option<Setback>) -> bool {
         let seconds = self.last.replace((time, setback)).map_or(0.0, |last| time - last.0);
         let is_further = along > self.along + STEP;
         if is_further {
-            (self.along, self.seconds) = (along, [0.0; 4]);
+            (self.along, self.delays) = (along, Delays::default());
         } else if let Some(setback) = setback {
-            self.seconds[setback.patience(body).0] += seconds;
+            *self.delays.of(setback) += seconds;
         }
         is_further
     }
 
     /// The present setback, if it has lasted too long.
-    pub(super) fn stuck(&self, body: &Body) -> Option<Setback> {
-        self.last?.1.filter(|setback| {
-            let (kind, patience) = setback.patience(body);
-            self.seconds[kind] > patience
-        })
+    pub(super) fn stuck(&mut self, body: &Body) -> Option<Setback> {
+        self.last?.1.filter(|&setback| *self.delays.of(setback) > setback.timeout(body))
     }
 
+    /// Whether to leave the path. Time spent waiting for a paused or a late robot does not count.
     pub(super) fn is_lost(&self, body: &Body) -> bool {
-        self.seconds[0] + self.seconds[2] > LOST + half_turn(body)
+        self.delays.stranger + self.delays.blocked > LOST + half_turn(body)
     }
 }

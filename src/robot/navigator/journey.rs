@@ -48,10 +48,12 @@ pub(super) struct Journey {
     patience: f64,
     quiet_until: f64,
     headway: Headway,
-    /// The first obstacle on the rest of its route, and when it last looked.
-    obstruction: (Option<Vec2>, f64),
+    /// The first obstacle on the rest of its route.
+    obstruction: Option<Vec2>,
     /// Whether it has called for a plan that leads round that.
     has_called: bool,
+    /// When it last looked at the costmap.
+    looked_at: f64,
     /// How it gets on once it has left its path.
     errands: Errands,
     has_left_path: bool,
@@ -83,7 +85,8 @@ impl Journey {
             patience,
             quiet_until: start + patience,
             headway: Headway::default(),
-            obstruction: (None, f64::NEG_INFINITY),
+            obstruction: None,
+            looked_at: f64::NEG_INFINITY,
             has_called: false,
             has_left_path: false,
             is_new_route,
@@ -198,13 +201,14 @@ impl Journey {
 
     /// Holds the rest of its route against the costmap, now and then.
     pub(super) fn look_ahead(&mut self, time: f64, costmap: &Costmap) {
-        if time >= self.obstruction.1 + CHECKING {
+        if time >= self.looked_at + CHECKING {
             let trajectory = &self.agreement.itinerary.trajectory;
             let (route, along) = (&trajectory.route, self.follower.along());
             let corners = route.corners().iter().filter(|corner| corner.along > along).map(|corner| corner.position);
             let legs = corners.scan(route.point_at(along), |from, to| Some([std::mem::replace(from, to), to]));
             let obstacle = costmap.first_on(legs, trajectory.body.radius).filter(|_| !self.has_left_path);
-            (self.obstruction, self.has_called) = ((obstacle, time), self.has_called && obstacle.is_some());
+            (self.obstruction, self.looked_at) = (obstacle, time);
+            self.has_called &= obstacle.is_some();
         }
     }
 
@@ -216,7 +220,7 @@ impl Journey {
     /// The obstacle that a robot which is `here` waits before.
     pub(super) fn blocked_at(&self, here: Vec2) -> Option<Vec2> {
         let reach = self.agreement.itinerary.trajectory.body.radius + STANDOFF;
-        self.obstruction.0.filter(|point| self.has_called && (point - here).norm() < reach)
+        self.obstruction.filter(|point| self.has_called && (point - here).norm() < reach)
     }
 
     /// Takes the robot's situation, and says what it would like to do.
@@ -240,10 +244,12 @@ impl Journey {
         }
         self.watch_headway(situation, notices);
         let is_blocked = self.blocked_at(situation.own.position).is_some();
-        match std::mem::take(&mut self.is_new_route) {
-            true => Wish::Stop,
-            false if is_blocked => errands::idle(situation.own),
-            false => wish,
+        if std::mem::take(&mut self.is_new_route) {
+            Wish::Stop
+        } else if is_blocked {
+            errands::idle(situation.own)
+        } else {
+            wish
         }
     }
 
@@ -256,7 +262,7 @@ impl Journey {
         let Situation { time, peers, is_held, is_waiting, is_cut_off, .. } = situation;
         let setback = self.follower.setback(time, peers).filter(|_| !(is_held || is_waiting || is_cut_off));
         let (body, is_setting_off) = (&self.agreement.itinerary.trajectory.body, self.headway.along == 0.0);
-        if self.headway.watch(time, self.follower.along(), setback, body) {
+        if self.headway.watch(time, self.follower.along(), setback) {
             if is_setting_off {
                 // It moves again, so the next plan can be trusted, and is worth having soon.
                 self.quiet_until = self.quiet_until.min(time + PATIENCE);
@@ -273,11 +279,11 @@ impl Journey {
     /// Why to call for a new plan now, if at all.
     pub(super) fn trouble(&mut self, time: f64, own: &State, peers: &ProgressTable) -> Option<Trouble> {
         // A new obstacle is news to the plan, however young that is.
-        let is_news = self.obstruction.0.is_some() && !self.has_called && time > self.agreement.start() + CHECKING;
+        let is_news = self.obstruction.is_some() && !self.has_called && time > self.agreement.start() + CHECKING;
         if time < self.quiet_until && !is_news || self.has_left_path {
             return None;
         }
-        if let Some(obstacle) = self.obstruction.0 {
+        if let Some(obstacle) = self.obstruction {
             let pause = if is_news { PATIENCE } else { (2.0 * self.patience).min(LONGEST_PATIENCE) };
             (self.has_called, self.patience, self.quiet_until) = (true, pause, time + pause);
             return Some(Trouble::Obstructed(obstacle));

@@ -13,7 +13,8 @@ const LONGEST_HALT: f64 = 2.0;
 /// A change of pace for less than this many seconds is driven through.
 const BRIEF: f64 = 0.2;
 /// The share of its top speed and of its acceleration that a member drives at, so that it can make up for errors.
-const EFFORT: [f64; 2] = [0.97, 0.8];
+const SPEED_SHARE: f64 = 0.97;
+const ACCEL_SHARE: f64 = 0.8;
 
 /// Robots that drive a part of the plan in step, from rest to rest.
 #[derive(Clone, Debug)]
@@ -124,9 +125,9 @@ fn stretch(members: &[&Trajectory], moments: &[f64], index: usize) -> Stretch {
     for member in members {
         let (now, before) =
             (speed(member, step), index.checked_sub(1).map_or(0.0, |last| speed(member, &moments[last..])));
-        let brake = EFFORT[1] * member.brake();
+        let brake = ACCEL_SHARE * member.brake();
         stretch.top_speed = stretch.top_speed.min(speed_among(member, members, [time, step[1]]) / now);
-        stretch.accel = stretch.accel.min(EFFORT[1] * member.body.max_accel / now);
+        stretch.accel = stretch.accel.min(ACCEL_SHARE * member.body.max_accel / now);
         stretch.brake = stretch.brake.min(brake / now);
         // A member cannot change its speed at once, and is off its place by the change squared over twice its braking.
         let room = (0.25 * member.margins.comfort).max(member.margins.tolerance);
@@ -161,5 +162,5 @@ fn speed_among(member: &Trajectory, members: &[&Trajectory], [start, end]: [f64;
     // A time that is an edge of a slow part must not round into that.
     let inside = [member.route.along_at(start) + 1e-9, member.route.along_at(end) - 1e-9];
     let allowed = member.limits.least(inside).min(member.body.max_speed);
-    speeds.fold(EFFORT[0] * allowed, f64::min)
+    speeds.fold(SPEED_SHARE * allowed, f64::min)
 }

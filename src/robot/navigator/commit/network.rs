@@ -13,7 +13,8 @@ use crate::planning::{Culprit, Plan};
 /// Seconds of width that any window needs: events are seen at ticks, by clocks that differ a little.
 const LEAST_WIDTH: f64 = 0.15;
 /// Seconds by which a member may be ahead of its convoy's schedule, and behind it.
-const PACE_ERROR: [f64; 2] = [0.25, 0.5];
+const MOST_AHEAD: f64 = 0.25;
+const MOST_BEHIND: f64 = 0.5;
 
 /// An event: a robot passes a point of its route.
 #[derive(Clone, Debug)]
@@ -233,8 +234,8 @@ impl MissionNetwork {
         let seconds = self.convoys[number].seconds_to(mark.planned);
         let [early, late] = match mark.role {
             Role::ConvoyStart(_) => [0.0; 2],
-            Role::ConvoyEnd => [seconds, seconds + PACE_ERROR[1]],
-            _ => [(seconds - PACE_ERROR[0]).max(0.0), seconds + PACE_ERROR[1]],
+            Role::ConvoyEnd => [seconds, seconds + MOST_BEHIND],
+            _ => [(seconds - MOST_AHEAD).max(0.0), seconds + MOST_BEHIND],
         };
         let is_start = matches!(mark.role, Role::ConvoyStart(_));
         (mark.width, mark.is_gate) = (late - early, is_start);

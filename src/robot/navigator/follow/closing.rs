@@ -19,9 +19,8 @@ impl Follower {
         self.attending.iter().find_map(|&number| {
             let meeting = self.monitor.meeting(number);
             let end = self.ahead().iter().position(|checkpoint| checkpoint.role == Role::MeetingEnd(number))?;
-            let state =
-                [time >= self.opens(self.passed() + end, situation) - meeting.duration, self.closing_on.is_some()];
-            let point = here + self.monitor.way_to_close(number, time, here, state)?;
+            let is_due = time >= self.opens(self.passed() + end, situation) - meeting.duration;
+            let point = here + self.monitor.way_to_close(number, time, here, is_due, self.closing_on.is_some())?;
             let reach = meeting.within - self.itinerary.trajectory.margins.doubt();
             let allowed = meeting.at.map_or(point, |at| kept_near(point, place, at, reach));
             ((point - place).norm() <= meeting.within).then(|| self.without_event(time, allowed, place))

@@ -6,7 +6,8 @@ use super::super::progress::{Peer, ProgressTable};
 use super::{Follower, Situation};
 
 /// Seconds of silence after which a robot no longer waits for one that was late: at a crossing, and for a promise.
-const PATIENCE: [f64; 2] = [5.0, 30.0];
+const PASSAGE_TIMEOUT: f64 = 5.0;
+const PROMISE_TIMEOUT: f64 = 30.0;
 /// Seconds of driving by which a robot asks ahead of needing the answer.
 const FORESIGHT: f64 = 2.0;
 /// Seconds from when a partner is seen on its place until it surely knows that it is there.
@@ -62,8 +63,8 @@ impl Follower {
                 None => {
                     let peer = peers.on_my_plan(robot);
                     let waited = time - self.passed_at.last().copied().unwrap_or(self.itinerary.origin);
-                    peer.is_some_and(|peer| is_known_late(peers, peer, PATIENCE[1]))
-                        || self.is_behind && waited < seconds + PATIENCE[1]
+                    peer.is_some_and(|peer| is_known_late(peers, peer, PROMISE_TIMEOUT))
+                        || self.is_behind && waited < seconds + PROMISE_TIMEOUT
                 }
             };
             if is_late {
@@ -81,7 +82,7 @@ impl Follower {
         let gate = |&Passage { entry, robot, exit, opens }: &Passage| {
             let peer = peers.on_my_plan(robot);
             let is_clear = peers.has_left_my_plan(robot) || peer.is_some_and(|peer| peer.along >= exit);
-            let is_late = peer.is_some_and(|peer| is_known_late(peers, peer, PATIENCE[0]));
+            let is_late = peer.is_some_and(|peer| is_known_late(peers, peer, PASSAGE_TIMEOUT));
             let opens = if is_late { f64::INFINITY } else { opens };
             (!is_clear && entry >= behind).then_some(Gate { along: entry, opens, awaited: (robot, exit) })
         };
@@ -137,6 +138,6 @@ impl Follower {
     }
 }
 
-fn is_known_late(peers: &ProgressTable, peer: &Peer, patience: f64) -> bool {
-    peer.is_behind && peers.silence(peer) < patience
+fn is_known_late(peers: &ProgressTable, peer: &Peer, timeout: f64) -> bool {
+    peer.is_behind && peers.silence(peer) < timeout
 }

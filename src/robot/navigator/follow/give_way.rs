@@ -34,7 +34,7 @@ impl Follower {
     /// The crossings within sight at which it waits for a robot on another plan, or needs word of one.
     pub(super) fn give_way(&mut self, Situation { time, peers, .. }: Situation) -> Vec<Gate> {
         let (trajectory, along, sight) = (&self.itinerary.trajectory, self.along(), self.sight());
-        if time >= self.crossings.0 {
+        if time >= self.crossings_due {
             let of = |(robot, peer, route): (usize, &Peer, &Route)| {
                 let (own, body) = (&trajectory.body, &self.mission.robots[robot].body);
                 let width = own.radius + body.radius + 2.0 * trajectory.margins.gap + 0.6 * trajectory.margins.comfort;
@@ -50,7 +50,7 @@ impl Follower {
                 })
             };
             let others = peers.on_other_plans().filter(|other| !is_planned_round(other));
-            self.crossings = (time + REFRESH, others.flat_map(of).collect());
+            (self.crossings, self.crossings_due) = (others.flat_map(of).collect(), time + REFRESH);
         }
         let gate = |&(robot, Crossing { own, theirs, is_shared_lane }): &(usize, Crossing)| {
             let peer = peers.get(robot).filter(|peer| peer.along <= theirs[1] + 1e-3)?;
@@ -69,7 +69,7 @@ impl Follower {
         let is_ahead = |(_, crossing): &&(usize, Crossing)| {
             (along - trajectory.body.radius..sight).contains(&crossing.own[0]) && crossing.own[0] > 0.0
         };
-        self.crossings.1.iter().filter(is_ahead).filter_map(gate).collect()
+        self.crossings.iter().filter(is_ahead).filter_map(gate).collect()
     }
 }
 

@@ -128,7 +128,8 @@ impl MeetingMonitor {
         number: usize,
         time: f64,
         here: Vec2,
-        [is_due, is_closing]: [bool; 2],
+        is_due: bool,
+        is_closing: bool,
     ) -> Option<Vec2> {
         let (meeting, own) = (self.meeting(number), &self.margins);
         let way = |partner: &Partner| {

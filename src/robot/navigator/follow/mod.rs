@@ -62,9 +62,11 @@ pub(super) struct Follower {
     known: BTreeMap<(usize, usize), Option<(f64, bool)>>,
     /// How many of its passages no longer matter.
     passages_over: usize,
-    /// When to look for them again, and those with each robot on another plan.
-    crossings: (f64, Vec<(usize, Crossing)>),
-    /// Those within sight.
+    /// Where its route meets those of robots on other plans, each with that robot.
+    crossings: Vec<(usize, Crossing)>,
+    /// When to look for those again.
+    crossings_due: f64,
+    /// The passages and crossings within sight that may hold it back.
     gates: Vec<Gate>,
     /// Whether it wants to get further along its route, and neither its plan nor a partner holds it back.
     is_trying: bool,
@@ -105,7 +107,8 @@ impl Follower {
             itinerary,
             passed_at: Vec::new(),
             passages_over: 0,
-            crossings: (f64::NEG_INFINITY, Vec::new()),
+            crossings: Vec::new(),
+            crossings_due: f64::NEG_INFINITY,
             gates: Vec::new(),
             is_trying: false,
             is_behind: false,

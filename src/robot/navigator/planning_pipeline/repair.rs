@@ -13,11 +13,12 @@ use crate::planning::{self, Plan, Problem};
 use crate::timing;
 
 /// The most searches that may end with neither a plan nor a proof, while robots stand and wait.
-const VAIN_SEARCHES: u32 = 4;
+const MOST_FAILED_SEARCHES: u32 = 4;
 /// The most seconds of search while robots stand and wait for it: for a way round the parked robots, and for any.
-const HASTE: [f64; 2] = [2.0, 10.0];
+const TIME_LIMIT_ROUND_PARKED: f64 = 2.0;
+const TIME_LIMIT: f64 = 10.0;
 /// The same for an order, if they have promises to keep that a long halt could break.
-const HASTE_FOR_ORDER: f64 = 3.0;
+const TIME_LIMIT_FOR_ORDER: f64 = 3.0;
 
 /// A plan for robots under way, for what is left of the mission after any concessions.
 pub(super) struct Repair {
@@ -72,9 +73,10 @@ impl PlanningPipeline {
         loop {
             let avoids_parked = self.remainder.obstacles.iter().any(|obstacle| !obstacle.is_fixed);
             let mut problem = Problem::clone(&self.problem());
-            problem.time_limit = problem.time_limit.min(HASTE[usize::from(!avoids_parked)]);
+            problem.time_limit =
+                problem.time_limit.min(if avoids_parked { TIME_LIMIT_ROUND_PARKED } else { TIME_LIMIT });
             if self.remainder.is_for_order && self.conflict(&self.remainder).is_some() {
-                problem.time_limit = problem.time_limit.min(HASTE_FOR_ORDER);
+                problem.time_limit = problem.time_limit.min(TIME_LIMIT_FOR_ORDER);
             }
             let plan = planning::plan(problem);
             let is_good = |plan: &Plan| self.timetable(plan.clone()).shortfall.is_none();
@@ -83,7 +85,7 @@ impl PlanningPipeline {
                 continue;
             }
             searches += u32::from(plan.as_ref().is_err_and(|no_plan| !no_plan.is_impossible()));
-            if let (Err(no_plan), VAIN_SEARCHES) = (&plan, searches) {
+            if let (Err(no_plan), MOST_FAILED_SEARCHES) = (&plan, searches) {
                 return Err(NotStarted::unmet(no_plan));
             } else if let Some(Stage::Committing { timetable, .. }) = self.judge(plan, &mut progress) {
                 let decoupling = timing::decouple(&timetable.reserved, &commit_settings()).map_err(no_schedule)?;

@@ -8,11 +8,12 @@ use serde::{Deserialize, Serialize};
 
 use super::super::membership::CallId;
 use super::super::route::Route;
-use super::{FRESH, ProgressTable, STEP, TELLING};
+use super::{FIRST_REPEAT, FRESH, ProgressTable, SLOWEST_REPEAT, STEP};
 use crate::planning::Waypoint;
 
 /// Seconds between two questions to one robot: while there is no answer, and while there is.
-const ASKING: [f64; 2] = [0.25, 1.0];
+const ASK_UNANSWERED_EVERY: f64 = 0.25;
+const ASK_EVERY: f64 = 1.0;
 /// Seconds after taking up a plan in which a member's report of an older one may just be slow.
 const OVERTAKING: f64 = 3.0;
 
@@ -126,7 +127,8 @@ impl ProgressTable {
         for (robot, along) in awaited {
             let peer = self.entry(robot);
             let is_answered = peer.last_report.map(|last| last.2) >= peer.link.asked;
-            let is_due = peer.link.asked.is_none_or(|asked| now >= asked + ASKING[usize::from(is_answered)]);
+            let pause = if is_answered { ASK_EVERY } else { ASK_UNANSWERED_EVERY };
+            let is_due = peer.link.asked.is_none_or(|asked| now >= asked + pause);
             if is_due || peer.link.asked == Some(now) {
                 peer.link.asked = Some(now);
                 let question = &mut self.due.entry(robot).or_default().question;
@@ -144,7 +146,7 @@ impl ProgressTable {
     /// Hands over the reports that are due.
     pub(in crate::robot::navigator) fn flush(&mut self, now: f64, own: Progress, mut transmit: impl FnMut(Report)) {
         if own.record > std::mem::replace(&mut self.own, own).record {
-            self.uninformed.extend(self.witnesses().map(|robot| (robot, (now, TELLING[0]))));
+            self.uninformed.extend(self.witnesses().map(|robot| (robot, (now, FIRST_REPEAT))));
         }
         self.queue_changes(now);
         self.queue_repeats(now);
@@ -181,7 +183,7 @@ impl ProgressTable {
             let is_informed = own.plan.is_none() || self.peers.get(robot).is_some_and(|peer| knows(&peer.link));
             if !is_informed && now >= *next {
                 self.due.entry(*robot).or_default().question.get_or_insert(f64::INFINITY);
-                (*next, *pause) = (now + *pause, (1.5 * *pause).min(TELLING[1]));
+                (*next, *pause) = (now + *pause, (1.5 * *pause).min(SLOWEST_REPEAT));
             }
             !is_informed
         });

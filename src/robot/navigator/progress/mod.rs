@@ -17,7 +17,8 @@ use crate::robot::drive::Sighting;
 /// Seconds for which a robot that has asked is told of each change, and for which its answer counts as fresh.
 const FRESH: f64 = 1.5;
 /// Seconds between repeats of what a robot must know, at first and at most.
-const TELLING: [f64; 2] = [0.3, 5.0];
+const FIRST_REPEAT: f64 = 0.3;
+const SLOWEST_REPEAT: f64 = 5.0;
 /// Metres of progress that are worth a report.
 const STEP: f64 = 0.1;
 /// How many others remember a robot's stops for it. With two, a robot and one of them may restart together.
@@ -111,7 +112,7 @@ impl ProgressTable {
 
     /// Whether a robot has said lately that it is paused.
     pub(super) fn is_paused(&self, robot: usize) -> bool {
-        self.get(robot).is_some_and(|peer| peer.is_paused && self.silence(peer) < TELLING[1])
+        self.get(robot).is_some_and(|peer| peer.is_paused && self.silence(peer) < SLOWEST_REPEAT)
     }
 
     /// The robots that remember this one's stops.
@@ -155,7 +156,7 @@ impl ProgressTable {
             peer.join(agreement, robot, now);
         }
         let outsiders = (0..self.robots).filter(|&robot| agreement.path(robot).is_none());
-        self.uninformed.extend(outsiders.map(|robot| (robot, (now, TELLING[0]))));
+        self.uninformed.extend(outsiders.map(|robot| (robot, (now, FIRST_REPEAT))));
         self.agreement = Some((agreement.clone(), now));
         self.list_strangers();
     }
@@ -169,7 +170,7 @@ impl ProgressTable {
     pub(super) fn forget(&mut self, robot: usize) {
         let record = self.entry(robot).record;
         self.peers.insert(robot, Peer { record, ..Peer::default() });
-        self.uninformed.insert(robot, (self.now, TELLING[0]));
+        self.uninformed.insert(robot, (self.now, FIRST_REPEAT));
         self.list_strangers();
     }
 

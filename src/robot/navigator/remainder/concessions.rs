@@ -7,7 +7,8 @@ use crate::planning::{Culprit, Event, Problem, Rule};
 const LONGEST_HORIZON: f64 = 200_000.0;
 /// A plan for an order keeps this many seconds in hand on each promise, or this share of the time that is left if that is
 /// more. Robots on other plans may hold its members up.
-const IN_HAND: (f64, f64) = (3.0, 0.1);
+const SPARE_SECONDS: f64 = 3.0;
+const SPARE_SHARE: f64 = 0.1;
 const HORIZON: &str = "the horizon";
 
 impl Remainder {
@@ -35,7 +36,7 @@ impl Remainder {
         let windows =
             self.windows().map(|(robot, stop)| (Culprit::Stop(robot, stop), self.robots[robot].stops[stop].until));
         for (promise, left) in deadlines.chain(meetings).chain(windows).filter(|entry| entry.1 < self.horizon) {
-            problem.tighten(promise, IN_HAND.0.max(IN_HAND.1 * left).min(0.5 * left));
+            problem.tighten(promise, SPARE_SECONDS.max(SPARE_SHARE * left).min(0.5 * left));
         }
     }
 

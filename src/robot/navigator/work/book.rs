@@ -12,7 +12,8 @@ const MOST_WAITING: usize = 16;
 /// Seconds for which an order waits for a call that everyone answers.
 const LONGEST_WAIT: f64 = 30.0;
 /// A trip fails if the robot does not get this many metres from one spot in this many seconds.
-const PROGRESS: (f64, f64) = (0.5, 60.0);
+const LEAST_PROGRESS: f64 = 0.5;
+const LONGEST_STANDSTILL: f64 = 60.0;
 
 /// How a booking stands in the robot's plan.
 pub(in crate::robot::navigator) enum Standing {
@@ -288,12 +289,12 @@ impl OrderBook {
         is_excused: bool,
         reason: impl FnOnce() -> String,
     ) {
-        let stays = |last: &Standstill| (here - last.place).norm() < PROGRESS.0;
+        let stays = |last: &Standstill| (here - last.place).norm() < LEAST_PROGRESS;
         let last = self.standstill.filter(stays).unwrap_or(Standstill { place: here, seconds: 0.0, until: now });
         let seconds = last.seconds + if is_excused { 0.0 } else { now - last.until };
         self.standstill = self.task.trip.is_some().then_some(Standstill { seconds, until: now, ..last });
-        if seconds > PROGRESS.1 {
-            let reason = format!("it has got no further for {} s: {}", PROGRESS.1, reason());
+        if seconds > LONGEST_STANDSTILL {
+            let reason = format!("it has got no further for {LONGEST_STANDSTILL} s: {}", reason());
             self.end_trip(OrderNews::Failed(Cause::NoProgress.because(reason)));
         }
     }

@@ -161,7 +161,10 @@ impl Problem {
 fn can_park(problem: &Problem, margins: &Margins) -> Result<(), NoPlan> {
     let disc = |(index, robot): (usize, &Robot)| {
         let is_there = (robot.goal - robot.start.position).norm() <= AT_GOAL;
-        (robot.goal, robot.body.radius * (1.0 - 1e-9) + if is_there { 0.0 } else { margins.berth(index).max(0.0) })
+        (
+            robot.goal,
+            robot.body.radius * (1.0 - 1e-9) + if is_there { 0.0 } else { margins.parking_gap(index).max(0.0) },
+        )
     };
     let parking: Vec<usize> = (0..problem.robots.len()).filter(|&robot| problem.robots[robot].has_goal).collect();
     let discs: Vec<_> = parking.iter().map(|&robot| disc((robot, &problem.robots[robot]))).collect();

@@ -11,11 +11,11 @@ use crate::team::lock;
 const MOST_KEPT: usize = 8_000_000;
 
 /// The graph's address, the source, the way, the cost of a step and the far end.
-type Question = (usize, Node, Way, Cost, Option<Node>);
+type CacheKey = (usize, Node, Way, Cost, Option<Node>);
 
 /// Distances that have been worked out. Robots that use one station share them. When it is full, all are forgotten.
 #[derive(Default)]
-pub(super) struct DistanceCache(Mutex<(FxHashMap<Question, Arc<Distances>>, usize)>);
+pub(super) struct DistanceCache(Mutex<(FxHashMap<CacheKey, Arc<Distances>>, usize)>);
 
 /// The drive to a stop or a goal, on an empty floor.
 #[derive(Clone, Copy, Debug)]
@@ -77,8 +77,8 @@ impl Errand {
     }
 
     pub(super) fn distances(&self, source: Node, way: Way, per_step: Cost, far_end: Option<Node>) -> Arc<Distances> {
-        let question = (Arc::as_ptr(&self.graph).addr(), source, way, per_step, far_end);
-        let known = lock(&self.cache.0).0.get(&question).cloned();
+        let key = (Arc::as_ptr(&self.graph).addr(), source, way, per_step, far_end);
+        let known = lock(&self.cache.0).0.get(&key).cloned();
         known.unwrap_or_else(|| {
             let distances = Arc::new(self.graph.distances(source, way, per_step, far_end));
             let (kept, nodes) = &mut *lock(&self.cache.0);
@@ -86,7 +86,7 @@ impl Errand {
                 (*kept, *nodes) = Default::default();
             }
             *nodes += self.graph.len();
-            kept.entry(question).or_insert(distances).clone()
+            kept.entry(key).or_insert(distances).clone()
         })
     }
 
@@ -94,17 +94,17 @@ impl Errand {
     pub(super) fn towards(&self, leg: usize, per_step: Cost) -> Arc<Distances> {
         match self.target(leg) {
             Some(target) => self.distances(target, Way::Backward, per_step, self.is_plain.then_some(self.start)),
-            None => self.to_goal().clone(),
+            None => self.distances_to_goal().clone(),
         }
     }
 
     /// By length alone.
-    pub(super) fn past_start(&self) -> &Arc<Distances> {
+    pub(super) fn distances_from_start(&self) -> &Arc<Distances> {
         self.ends[0].get_or_init(|| self.distances(self.start, Way::Forward, 0, None))
     }
 
     /// By length alone.
-    pub(super) fn to_goal(&self) -> &Arc<Distances> {
+    pub(super) fn distances_to_goal(&self) -> &Arc<Distances> {
         self.ends[1].get_or_init(|| match self.goal {
             Some(goal) => self.distances(goal, Way::Backward, 0, None),
             None => Arc::new(Distances::zero(self.graph.len())),

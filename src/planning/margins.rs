@@ -23,7 +23,7 @@ pub(super) struct Margins {
     /// Seconds by which a robot should be early for a meeting.
     pub lead: f64,
     /// The share of its comfort that a body keeps from a wall when it squeezes past another, if it does.
-    pub verge: Option<f64>,
+    pub wall_row_share: Option<f64>,
 }
 
 /// The distances that two robots keep in a meeting.
@@ -34,9 +34,13 @@ pub(super) struct Band {
 
 impl Margins {
     pub(super) fn new(problem: &Problem, level: u8) -> Self {
-        let verge = [None, Some(0.5), Some(0.15)][usize::from(level.min(2))];
+        let wall_row_share = [None, Some(0.5), Some(0.15)][usize::from(level.min(2))];
         if problem.slack == 0.0 {
-            return Self { robots: vec![world::Margins::default(); problem.robots.len()], verge, ..Self::default() };
+            return Self {
+                robots: vec![world::Margins::default(); problem.robots.len()],
+                wall_row_share,
+                ..Self::default()
+            };
         }
         let share = [1.0, 0.5, 0.0][usize::from(level.min(2))];
         // Where no robot's program has said what it needs, all of its margins are comfort, which may be cut to nothing.
@@ -46,7 +50,7 @@ impl Margins {
         };
         let robots =
             problem.robots.iter().map(|robot| robot.margins.unwrap_or_else(|| ideal(robot.margins()))).collect();
-        Self { robots, share, meeting: 0.5 * share, timing: share, lead: 12.0 * share, verge }
+        Self { robots, share, meeting: 0.5 * share, timing: share, lead: 12.0 * share, wall_row_share }
     }
 
     /// The least metres between two bodies.
@@ -96,7 +100,7 @@ impl Margins {
     }
 
     /// The metres that a body needs round it at its goal. Of two that end side by side, the later stops short of its own.
-    pub(super) fn berth(&self, robot: usize) -> f64 {
+    pub(super) fn parking_gap(&self, robot: usize) -> f64 {
         let own = &self.robots[robot];
         own.gap - 0.5 * (AT_GOAL - own.doubt() - own.tolerance).max(0.0)
     }

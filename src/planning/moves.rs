@@ -17,7 +17,12 @@ pub(super) fn replan_one(draft: &Draft, robot: usize, terms: Terms, work: &mut W
 }
 
 /// As [`replan_one`]. If the traffic is too much for the search, the robot takes no heed of it, and the loop mends that.
-pub(super) fn plan_somehow(draft: &Draft, robot: usize, terms: Terms, work: &mut Work) -> Option<Draft> {
+pub(super) fn replan_one_or_ignore_traffic(
+    draft: &Draft,
+    robot: usize,
+    terms: Terms,
+    work: &mut Work,
+) -> Option<Draft> {
     replan_one(draft, robot, terms, work).or_else(|| {
         let heedless = Weights { of_contacts: 0.0, ..terms.weights.clone() };
         replan_one(draft, robot, Terms { weights: &heedless, ..terms }, work)

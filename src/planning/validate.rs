@@ -8,7 +8,7 @@ use crate::world::{Obstacles, Vec2};
 /// Metres or seconds that are put down to rounding.
 const ROUNDING: f64 = 1e-6;
 /// A line of sight is looked along whenever either end has moved this far.
-const GLANCE: f64 = 0.01;
+const SIGHT_SPACING: f64 = 0.01;
 
 type Place = Vector3<f64>;
 
@@ -44,14 +44,14 @@ pub fn validate(problem: &Problem, plan: &Plan) -> Result<(), Flaw> {
     let clearance = |a: Place, b: Place, limit| {
         problem.map.as_ref().map_or(limit, |map| map.segment_clearance(a.xy(), b.xy(), limit))
     };
-    Judge {
+    Validator {
         problem,
         paths: plan.paths.iter().map(raise).collect(),
         meetings: &plan.meetings,
         stops: &plan.stops,
         clearance: &clearance,
     }
-    .judge()
+    .check()
 }
 
 /// Whether each robot has a path from its start to its goal, with times that rise from 0, and each stop and meeting two times.
@@ -77,7 +77,7 @@ pub(super) fn is_well_formed(problem: &Problem, plan: &Plan) -> bool {
 }
 
 /// Timed paths in space, and the least clearance along a line, up to a limit.
-pub(super) struct Judge<'a> {
+pub(super) struct Validator<'a> {
     pub problem: &'a Problem,
     pub paths: Vec<Vec<(f64, Place)>>,
     pub meetings: &'a [[f64; 2]],
@@ -85,8 +85,8 @@ pub(super) struct Judge<'a> {
     pub clearance: &'a dyn Fn(Place, Place, f64) -> f64,
 }
 
-impl Judge<'_> {
-    pub(super) fn judge(&self) -> Result<(), Flaw> {
+impl Validator<'_> {
+    pub(super) fn check(&self) -> Result<(), Flaw> {
         let bounds = |(path, robot): (&Vec<(f64, Place)>, &super::Robot)| {
             let (low, high) =
                 path.iter().fold((path[0].1, path[0].1), |(low, high), (_, at)| (low.inf(at), high.sup(at)));
@@ -211,10 +211,13 @@ impl Judge<'_> {
             for &b in &meeting.robots[..nth] {
                 for piece in self.moments(a, b, start, end).windows(2) {
                     let moved = [a, b].map(|robot| (self.place(robot, piece[1]) - self.place(robot, piece[0])).norm());
-                    let glances =
-                        if meeting.line_of_sight { (moved[0].max(moved[1]) / GLANCE).ceil().max(1.0) } else { 1.0 };
-                    for time in (0..=glances as u32)
-                        .map(|glance| piece[0] + (piece[1] - piece[0]) * f64::from(glance) / glances)
+                    let samples = if meeting.line_of_sight {
+                        (moved[0].max(moved[1]) / SIGHT_SPACING).ceil().max(1.0)
+                    } else {
+                        1.0
+                    };
+                    for time in (0..=samples as u32)
+                        .map(|sample| piece[0] + (piece[1] - piece[0]) * f64::from(sample) / samples)
                     {
                         let (p, q) = (self.place(a, time), self.place(b, time));
                         require((p - q).norm() <= meeting.within + ROUNDING, culprit, || {
@@ -225,9 +228,11 @@ impl Judge<'_> {
                         require(meeting.at.is_none_or(is_in_place), culprit, || {
                             format!("meeting {name} is away from its place at {time:.2} s")
                         })?;
-                        require(!meeting.line_of_sight || (self.clearance)(p, q, GLANCE) > 0.0, culprit, || {
-                            format!("meeting {name} has a wall in between at {time:.2} s")
-                        })?;
+                        require(
+                            !meeting.line_of_sight || (self.clearance)(p, q, SIGHT_SPACING) > 0.0,
+                            culprit,
+                            || format!("meeting {name} has a wall in between at {time:.2} s"),
+                        )?;
                     }
                 }
             }

@@ -62,7 +62,7 @@ pub(crate) struct Graph {
 
 /// A graph while it is being built.
 #[derive(Default)]
-pub(crate) struct Sketch {
+pub(crate) struct GraphBuilder {
     pub points: Vec<Point>,
     /// Metres from each point to the nearest wall, or less.
     pub room: Vec<f64>,
@@ -77,7 +77,7 @@ struct Join {
     is_open: [bool; 2],
 }
 
-impl Sketch {
+impl GraphBuilder {
     pub(crate) fn add(&mut self, point: Point, room: f64) -> Node {
         self.points.push(point);
         self.room.push(room);

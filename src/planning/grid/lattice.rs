@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::node_placement::Nook;
-use super::{Graph, Node, Plot, Point, Sketch, Terrain, cost_of};
+use super::node_placement::CellNearWalls;
+use super::{Graph, GraphBuilder, Node, Plot, Point, Terrain, cost_of};
 use crate::world::Vec2;
 
 /// Cells that the longest move of a lattice with sixteen directions covers: √5.
@@ -30,7 +30,7 @@ pub(crate) struct Lattice<'a> {
     /// The gap to walls that it should keep where it can.
     pub wall_gap: f64,
     /// The gap at which a row of nodes runs along the walls, so that robots can pass abreast.
-    pub verge: Option<f64>,
+    pub wall_row_gap: Option<f64>,
     /// Whether nodes stay in the middle of their cells, joined to eight neighbours.
     pub strict: bool,
 }
@@ -45,7 +45,7 @@ pub(crate) fn lift(point: Vec2) -> Point {
     Point::new(point.x, point.y, 0.0)
 }
 
-type Home = [i32; 2];
+type CellIndex = [i32; 2];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Progress {
@@ -56,11 +56,11 @@ enum Progress {
 
 struct Flood<'a> {
     lattice: Lattice<'a>,
-    sketch: Sketch,
+    builder: GraphBuilder,
     /// The starts, stops and goals in each cell, and then their nodes.
-    ends: FxHashMap<Home, Vec<(usize, Vec2)>>,
+    ends: FxHashMap<CellIndex, Vec<(usize, Vec2)>>,
     end_nodes: Vec<Node>,
-    cells: FxHashMap<Home, Range<Node>>,
+    cells: FxHashMap<CellIndex, Range<Node>>,
     progress: Vec<Progress>,
     /// The nodes that stand in cells.
     placed: usize,
@@ -71,14 +71,14 @@ impl Lattice<'_> {
     pub(crate) fn build(self, ends: &[Vec2], starts: usize, most: usize) -> Option<(Graph, Vec<Node>)> {
         let mut flood = Flood {
             lattice: self,
-            sketch: Sketch::default(),
+            builder: GraphBuilder::default(),
             ends: FxHashMap::default(),
             end_nodes: vec![0; ends.len()],
             cells: FxHashMap::default(),
             progress: Vec::new(),
             placed: 0,
         };
-        let homes: Vec<Home> = ends.iter().map(|&end| flood.home(end)).collect();
+        let homes: Vec<CellIndex> = ends.iter().map(|&end| flood.home(end)).collect();
         if self.plot.floor_area > most as f64 * self.cell.powi(2) && self.surely_exceeds(&homes[..starts], most) {
             return None;
         }
@@ -94,17 +94,17 @@ impl Lattice<'_> {
         }
         while let Some((node, home)) = queue.pop() {
             flood.join_neighbours(node, home, &mut queue);
-            if flood.placed > most || flood.sketch.points.len() > MOST_NODES {
+            if flood.placed > most || flood.builder.points.len() > MOST_NODES {
                 return None;
             }
         }
-        Some((flood.sketch.finish(self.cell, &mut flood.end_nodes), flood.end_nodes))
+        Some((flood.builder.finish(self.cell, &mut flood.end_nodes), flood.end_nodes))
     }
 
     /// Whether more than `most` cells are joined to these `homes` by roomy cells alone. To count them takes a tenth of
     /// the time that it takes to lay them.
-    fn surely_exceeds(&self, homes: &[Home], most: usize) -> bool {
-        let is_roomy = |home: Home| {
+    fn surely_exceeds(&self, homes: &[CellIndex], most: usize) -> bool {
+        let is_roomy = |home: CellIndex| {
             let local = Vec2::from(home.map(|index| (f64::from(index) + self.offset) * self.cell));
             let (centre, needed) = (self.plot.to_world(local), self.radius.hypot(0.5 * self.cell));
             self.plot.contains(local) && self.terrain.obstacles.segment_clearance(centre, centre, needed) >= needed
@@ -125,16 +125,16 @@ impl Lattice<'_> {
 }
 
 impl Flood<'_> {
-    fn home(&self, point: Vec2) -> Home {
+    fn home(&self, point: Vec2) -> CellIndex {
         let at = self.lattice.plot.to_local(point) / self.lattice.cell;
         at.map(|x| (x - self.lattice.offset).round().clamp(-1e9, 1e9) as i32).into()
     }
 
-    fn nodes_in(&mut self, home: Home) -> Range<Node> {
+    fn nodes_in(&mut self, home: CellIndex) -> Range<Node> {
         if let Some(nodes) = self.cells.get(&home) {
             return nodes.clone();
         }
-        let first = self.sketch.points.len() as Node;
+        let first = self.builder.points.len() as Node;
         let mut points = self.standing_points(home);
         for (index, end) in self.ends.remove(&home).unwrap_or_default() {
             let same = points.iter().position(|point| (point.0 - end).norm() < 1e-7).unwrap_or(points.len());
@@ -144,14 +144,14 @@ impl Flood<'_> {
         }
         self.placed += points.len();
         for (point, room) in points {
-            self.sketch.add(lift(point), room);
+            self.builder.add(lift(point), room);
         }
-        self.progress.resize(self.sketch.points.len(), Progress::Unreached);
-        self.cells.entry(home).or_insert(first..self.sketch.points.len() as Node).clone()
+        self.progress.resize(self.builder.points.len(), Progress::Unreached);
+        self.cells.entry(home).or_insert(first..self.builder.points.len() as Node).clone()
     }
 
-    fn standing_points(&self, home: Home) -> Vec<(Vec2, f64)> {
-        let Lattice { terrain: Terrain { obstacles, .. }, plot, cell, radius, wall_gap, verge, strict, .. } =
+    fn standing_points(&self, home: CellIndex) -> Vec<(Vec2, f64)> {
+        let Lattice { terrain: Terrain { obstacles, .. }, plot, cell, radius, wall_gap, wall_row_gap, strict, .. } =
             self.lattice;
         let local = Vec2::from(home.map(|index| (f64::from(index) + self.lattice.offset) * cell));
         if !plot.contains(local) {
@@ -162,25 +162,25 @@ impl Flood<'_> {
         let (room, wanted) = (self.lattice.clearance(centre), radius + wall_gap + 0.05 * cell);
         let mut points = vec![(centre, room)];
         if !strict && room < wanted + cell && room + 0.71 * cell >= radius {
-            let nook = Nook::new(obstacles, centre, [along(0.5, 0.0), along(0.0, 0.5)], radius, wanted);
-            let best = (room < wanted).then(|| nook.best_point());
+            let near_walls = CellNearWalls::new(obstacles, centre, [along(0.5, 0.0), along(0.0, 0.5)], radius, wanted);
+            let best = (room < wanted).then(|| near_walls.best_point());
             points.retain(|_| best.is_none());
-            let beside_wall = verge.and_then(|gap| nook.point_beside_wall(radius + gap));
-            let more = best.flatten().into_iter().chain(nook.door_points()).chain(beside_wall);
+            let beside_wall = wall_row_gap.and_then(|gap| near_walls.point_beside_wall(radius + gap));
+            let more = best.flatten().into_iter().chain(near_walls.door_points()).chain(beside_wall);
             points.extend(more.map(|point| (point, obstacles.clearance(point))));
         }
         points.retain(|point| point.1 >= radius - 1e-9);
         points
     }
 
-    fn reach(&mut self, node: Node, home: Home, queue: &mut Vec<(Node, Home)>) {
+    fn reach(&mut self, node: Node, home: CellIndex, queue: &mut Vec<(Node, CellIndex)>) {
         if self.progress[node as usize] == Progress::Unreached {
             self.progress[node as usize] = Progress::Queued;
             queue.push((node, home));
         }
     }
 
-    fn join_neighbours(&mut self, node: Node, home: Home, queue: &mut Vec<(Node, Home)>) {
+    fn join_neighbours(&mut self, node: Node, home: CellIndex, queue: &mut Vec<(Node, CellIndex)>) {
         let Lattice { terrain, cell, step, strict, .. } = self.lattice;
         self.progress[node as usize] = Progress::Joined;
         let reach = terrain.cruise() * step;
@@ -192,7 +192,7 @@ impl Flood<'_> {
                 if self.progress[other as usize] == Progress::Joined {
                     continue;
                 }
-                let length = (self.sketch.points[node as usize] - self.sketch.points[other as usize]).norm();
+                let length = (self.builder.points[node as usize] - self.builder.points[other as usize]).norm();
                 if (adjacent || length <= longest) && self.join([node, other], length, adjacent) {
                     self.reach(other, there, queue);
                 }
@@ -204,26 +204,26 @@ impl Flood<'_> {
     /// worth many of.
     fn join(&mut self, nodes: [Node; 2], length: f64, adjacent: bool) -> bool {
         let Lattice { terrain, step, unit, length_weight, radius, wall_gap, .. } = self.lattice;
-        let [a, b] = nodes.map(|node| self.sketch.points[node as usize].xy());
+        let [a, b] = nodes.map(|node| self.builder.points[node as usize].xy());
         let (reach, is_open) = (terrain.speed(a, b) * step, [terrain.allows(a, b), terrain.allows(b, a)]);
         let is_useful = reach > 0.0 && (adjacent || length <= 3.0 * reach) && is_open != [false; 2];
         let Some(room) = is_useful.then(|| self.room_between(nodes[0], nodes[1], length)).flatten() else {
             return false;
         };
         let cost = cost_of(length / unit * (length_weight + wall_factor(room - radius, wall_gap) - 1.0));
-        self.sketch.join(nodes, is_open, cost, reach, room);
-        self.progress.resize(self.sketch.points.len(), Progress::Joined);
+        self.builder.join(nodes, is_open, cost, reach, room);
+        self.progress.resize(self.builder.points.len(), Progress::Joined);
         true
     }
 
     /// The clearance of a straight move, up to what is wanted; `None` if the body touches a wall.
     fn room_between(&self, a: Node, b: Node, length: f64) -> Option<f64> {
         let Lattice { terrain, radius, wall_gap, .. } = self.lattice;
-        let (wanted, at_ends) = (radius + wall_gap, self.sketch.room[a as usize].min(self.sketch.room[b as usize]));
+        let (wanted, at_ends) = (radius + wall_gap, self.builder.room[a as usize].min(self.builder.room[b as usize]));
         if at_ends.powi(2) - (length / 2.0).powi(2) >= wanted.powi(2) {
             return Some(wanted);
         }
-        let [from, to] = [a, b].map(|node| self.sketch.points[node as usize].xy());
+        let [from, to] = [a, b].map(|node| self.builder.points[node as usize].xy());
         let room = terrain.obstacles.segment_clearance(from, to, wanted);
         // A start that grazes a wall may be left, as long as that gets no worse.
         (room > 0.0 && room >= radius.min(at_ends) - 1e-9).then_some(room)

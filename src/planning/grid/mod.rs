@@ -8,7 +8,7 @@ mod reservations;
 mod sizing;
 mod terrain;
 
-pub(crate) use graph::{CELL, Cost, Distances, Edge, Graph, NEVER, NONE, Node, Point, Sketch, Way, cost_of};
+pub(crate) use graph::{CELL, Cost, Distances, Edge, Graph, GraphBuilder, NEVER, NONE, Node, Point, Way, cost_of};
 pub(crate) use lattice::{Lattice, lift, wall_factor};
 pub(crate) use plot::Plot;
 pub(crate) use reservations::{Passage, Reservations};

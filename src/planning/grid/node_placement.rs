@@ -4,7 +4,7 @@ use crate::world::geometry::nearest_on_segment;
 use crate::world::{Obstacles, Vec2};
 
 /// One cell of the lattice and the walls round it.
-pub(super) struct Nook<'a> {
+pub(super) struct CellNearWalls<'a> {
     obstacles: Obstacles<'a>,
     centre: Vec2,
     /// Half a side of the cell, along each of its axes.
@@ -15,7 +15,7 @@ pub(super) struct Nook<'a> {
     walls: Vec<(Vec2, Vec2)>,
 }
 
-impl<'a> Nook<'a> {
+impl<'a> CellNearWalls<'a> {
     pub(super) fn new(obstacles: Obstacles<'a>, centre: Vec2, half: [Vec2; 2], radius: f64, wanted: f64) -> Self {
         let mut walls = Vec::new();
         obstacles.for_each_wall_near(centre, wanted + 2.0 * half[0].norm(), |a, b| walls.push((a, b)));

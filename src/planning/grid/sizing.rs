@@ -129,7 +129,7 @@ fn graphs(
             length_weight: if problem.prefer.is_timed() { LENGTH_WEIGHT } else { 1.0 },
             radius: greatest(&|robot| problem.robots[robot].body.radius + margins.wall(robot)[0]),
             wall_gap,
-            verge: margins.verge.map(|share| share * wall_gap + 1e-6),
+            wall_row_gap: margins.wall_row_share.map(|share| share * wall_gap + 1e-6),
             strict: !problem.smooth,
         };
         let places = |&robot: &usize| problem.robots[robot].places();

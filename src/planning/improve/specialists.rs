@@ -94,7 +94,7 @@ struct Attempt<'a> {
 
 impl<'a> Attempt<'a> {
     fn terms(&self, limit: Cost) -> Terms<'a> {
-        Terms { limit, patience: 10_000, ..Terms::hard(self.context) }
+        Terms { limit, most_expanded: 10_000, ..Terms::hard(self.context) }
     }
 
     /// A robot at random, but most likely one that has much to gain.
@@ -178,7 +178,7 @@ impl<'a> Attempt<'a> {
         let partner =
             self.link_of(robot).map(|link| self.context.links[link].partner_of(robot)).filter(|_| self.random.random());
         let other = partner.or_else(|| self.in_the_way(robot).pop())?;
-        let terms = Terms { patience: 3000, ..self.terms(self.limit(robot) + self.limit(other)) };
+        let terms = Terms { most_expanded: 3000, ..self.terms(self.limit(robot) + self.limit(other)) };
         moves::replan_pair(&self.parent.draft, [robot, other], terms, &mut self.work)
     }
 

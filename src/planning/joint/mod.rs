@@ -91,12 +91,12 @@ fn deepest_first(group: &Group, random: Option<&mut ChaCha8Rng>, work: &mut Work
     let (errand, graph) = (group.errand(0), &group.errand(0).graph);
     let roomiest = || (0..graph.len() as Node).max_by(|&a, &b| graph.room(a).total_cmp(&graph.room(b)));
     let root = random.map(|random| random.random_range(0..graph.len() as Node)).or_else(roomiest);
-    let steps = graph.distances(root.unwrap_or(errand.start), Way::Forward, 0, None).costs;
+    let costs = graph.distances(root.unwrap_or(errand.start), Way::Forward, 0, None).costs;
     work.add(20 * graph.len());
     let depth = |&member: &usize| {
         let (mut least, goal) = (Cost::MAX, group.errand(member).goal.map(|goal| group.point(member, goal)));
         goal.inspect(|&goal| {
-            graph.for_each_near(goal, 0.5 * group.context.cell, |node| least = least.min(steps[node as usize]))
+            graph.for_each_near(goal, 0.5 * group.context.cell, |node| least = least.min(costs[node as usize]))
         });
         -least
     };

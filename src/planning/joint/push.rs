@@ -16,7 +16,7 @@ use crate::planning::grid::{CELL, Cost, NEVER, NONE, Node, Way};
 use crate::world::lists::Buckets;
 
 /// What a move costs for each robot that it must push aside.
-const TOLL: Cost = 8 * CELL;
+const PUSH_COST: Cost = 8 * CELL;
 /// The most places that a robot backs off to for one drive. After each tenth it stays there.
 const MOST_RETREATS: u32 = 80;
 /// The longest chain of robots that push each other.
@@ -159,8 +159,9 @@ impl Pusher<'_> {
                     .of(node as usize)
                     .iter()
                     .filter(|&&other| group.blocks((other, places[other].0), member, [node, edge.to]));
-                let tolls = blockers.map(|&other| clearing.iter().all(|waiting| waiting.0 != other).then_some(TOLL));
-                let cost = cost + CELL + Cost::from(edge.cost) + tolls.sum::<Option<Cost>>().unwrap_or(NEVER);
+                let push_costs =
+                    blockers.map(|&other| clearing.iter().all(|waiting| waiting.0 != other).then_some(PUSH_COST));
+                let cost = cost + CELL + Cost::from(edge.cost) + push_costs.sum::<Option<Cost>>().unwrap_or(NEVER);
                 if cost < best[edge.to as usize].0 {
                     best[edge.to as usize] = (cost, node);
                     open.push(Reverse((

@@ -58,7 +58,7 @@ pub(super) fn open<'a>(
 }
 
 impl Opener<'_> {
-    fn is_tired(&self) -> bool {
+    fn is_over_budget(&self) -> bool {
         self.work.0 > if self.best.is_ok() { ENOUGH_WORK } else { MOST_WORK } || self.work > self.limit
     }
 
@@ -93,7 +93,7 @@ impl Opener<'_> {
                         best.detours = unavoidable;
                     }
                     // In a cycle, the link that is placed last has the worst of it: let others be last too.
-                    if self.is_tired() || !layout.has_cycle(&frame) {
+                    if self.is_over_budget() || !layout.has_cycle(&frame) {
                         break;
                     }
                 }
@@ -117,7 +117,7 @@ impl Opener<'_> {
             };
             let middles: Vec<u32> = slots.iter().map(&mut middle).collect();
             let frame = Frame::new(context, &time_windows, slots, &middles);
-            if self.is_tired() || orders.contains(&frame.order) {
+            if self.is_over_budget() || orders.contains(&frame.order) {
                 continue;
             }
             orders.push(frame.order.clone());
@@ -144,7 +144,7 @@ impl Opener<'_> {
         let (mut tried, mut best) = (Vec::new(), vec![0.5; count]);
         let mut attempt = |this: &mut Self, shares: Vec<f64>, best: &mut Vec<f64>| {
             let timetable = this.builder.clone().with_starts(shares.iter().copied().enumerate()).finish();
-            if !this.is_tired() && !tried.contains(&timetable.spans) {
+            if !this.is_over_budget() && !tried.contains(&timetable.spans) {
                 tried.push(timetable.spans.clone());
                 let before = this.best.as_ref().ok().map(|best| best.cost);
                 this.try_timetable(timetable);
@@ -157,14 +157,14 @@ impl Opener<'_> {
             attempt(self, vec![share; count], &mut best);
         }
         for _ in 0..60 {
-            if self.best.is_err() && !self.is_tired() {
+            if self.best.is_err() && !self.is_over_budget() {
                 let shares = (0..count).map(|_| self.random.random()).collect();
                 attempt(self, shares, &mut best);
             }
         }
         for change in [0.25, -0.25, 0.125, -0.125, 0.06, -0.06, 0.03, -0.03] {
             for &meeting in open {
-                if self.best.is_ok() && !self.is_tired() {
+                if self.best.is_ok() && !self.is_over_budget() {
                     let mut shares = best.clone();
                     shares[meeting] = (shares[meeting] + change).clamp(0.0, 1.0);
                     attempt(self, shares, &mut best);

@@ -28,13 +28,13 @@ pub(super) struct Member {
     /// The seconds by which it must have reached its next place, and those by which it must have got there if it drives.
     pub due: [f64; 2],
     /// For each node, what it costs to stand in the way of other robots there.
-    pub nuisance: Vec<Cost>,
+    pub in_the_way: Vec<Cost>,
     /// For each node, the seconds until which another meeting has it.
     pub taken: Vec<f32>,
 }
 
 /// A meeting that has its members' ways and its window, and no place yet.
-pub(super) struct Gathering<'a> {
+pub(super) struct FormationSearch<'a> {
     pub context: &'a Context,
     /// In the order of [`Meeting::pairs`](crate::planning::Meeting::pairs).
     pub links: &'a [Link],
@@ -61,7 +61,7 @@ impl Member {
     }
 }
 
-impl Gathering<'_> {
+impl FormationSearch<'_> {
     /// A node for each member, at the least cost that is found.
     pub(super) fn best_formation(&self, work: &mut Work) -> Option<Vec<Node>> {
         let (context, graph) = (self.context, self.graph(0));
@@ -114,7 +114,7 @@ impl Gathering<'_> {
         let is_in_time = start <= self.starts[1] + 1e-9 && end + onward <= member.due[usize::from(onward > 0.0)] + 1e-9;
         let [from, to] = [&member.from, &member.onward].map(|distances| distances.costs[node as usize]);
         (is_in_time && from + to < NEVER)
-            .then(|| self.cost_of_time(end + onward) + from + to + member.nuisance[node as usize])
+            .then(|| self.cost_of_time(end + onward) + from + to + member.in_the_way[node as usize])
     }
 
     /// For each member, the nodes round `centre` that it could use, and their cost with the delay that they cause to all.

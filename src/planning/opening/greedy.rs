@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::Opening;
-use super::formation::{Gathering, Member};
+use super::formation::{FormationSearch, Member};
 use crate::planning::constraints::{Spacing, Weights};
 use crate::planning::context::Context;
 use crate::planning::draft::{Draft, Track, Work};
@@ -24,7 +24,7 @@ const MOST_ORDERS: u64 = 12;
 /// The most ways of fitting a meeting in between its members' stops that are tried.
 const MOST_FITS: usize = 8;
 /// What it costs to meet on another robot's start, stop or goal.
-const NUISANCE: Cost = 8 * CELL;
+const IN_THE_WAY: Cost = 8 * CELL;
 /// Steps from the end of one meeting to the start of another on the same spot.
 const CHANGEOVER: u32 = 3;
 
@@ -40,7 +40,7 @@ struct Progress {
 }
 
 #[derive(Clone)]
-struct Agenda<'a> {
+struct PartialPlacement<'a> {
     context: &'a Context,
     builder: TimetableBuilder<'a>,
     fleet: Vec<Progress>,
@@ -63,15 +63,16 @@ pub(super) fn open<'a>(
             break;
         }
         let fleet = vec![Progress::default(); context.errands.len()];
-        let mut agenda = Agenda { context, builder: builder.clone(), fleet, unplaced: Vec::new(), cost: 0 };
-        let Some(order) = agenda.place_all(attempt, limit, work) else { break };
+        let mut placement =
+            PartialPlacement { context, builder: builder.clone(), fleet, unplaced: Vec::new(), cost: 0 };
+        let Some(order) = placement.place_all(attempt, limit, work) else { break };
         if orders.contains(&order) {
             continue;
         }
-        tracing::trace!(?order, unplaced = ?agenda.unplaced, "has placed the meetings");
+        tracing::trace!(?order, unplaced = ?placement.unplaced, "has placed the meetings");
         orders.push(order);
         let rank = |opening: &Opening| (opening.unplaced.len(), opening.cost);
-        match (agenda.open(work), &best) {
+        match (placement.open(work), &best) {
             (Ok(opening), Ok(known)) if rank(known) <= rank(&opening) => {}
             (Err(_), Ok(_)) => {}
             (outcome, _) => best = outcome,
@@ -80,7 +81,7 @@ pub(super) fn open<'a>(
     best
 }
 
-impl<'a> Agenda<'a> {
+impl<'a> PartialPlacement<'a> {
     /// Returns the order that it took them in, unless it reaches the `limit` of work.
     fn place_all(&mut self, attempt: u64, limit: Work, work: &mut Work) -> Option<Vec<usize>> {
         let mut random = ChaCha8Rng::seed_from_u64(attempt + MOST_ORDERS * u64::from(self.context.level));
@@ -99,8 +100,8 @@ impl<'a> Agenda<'a> {
             let meeting = left.remove(first.unwrap_or(0));
             let fits =
                 self.fits(meeting, &latest).into_iter().filter_map(|legs| self.with(meeting, &legs, &latest, work));
-            match fits.min_by_key(|agenda| agenda.total(&self.context.problem.meetings[meeting].robots)) {
-                Some(agenda) => *self = agenda,
+            match fits.min_by_key(|placement| placement.total(&self.context.problem.meetings[meeting].robots)) {
+                Some(placement) => *self = placement,
                 None => self.unplaced.push(meeting),
             }
             order.push(meeting);
@@ -206,7 +207,7 @@ impl<'a> Agenda<'a> {
         let (context, errand, origin) = (self.context, &self.context.errands[robot], self.origin(robot, leg));
         let by = |event| latest[self.builder.network.index(event)];
         let next = if leg < errand.stops.len() { by(Event::StopStart(robot, leg)) } else { f64::INFINITY };
-        let (mut nuisance, mut taken) = (vec![0; errand.graph.len()], vec![0.0_f32; errand.graph.len()]);
+        let (mut in_the_way, mut taken) = (vec![0; errand.graph.len()], vec![0.0_f32; errand.graph.len()]);
         let ready = self.leaves_after(robot, leg).map(|event| self.earliest(event)).fold(0.0, f64::max);
         let there = self.earliest(self.there_from(robot, leg));
         let ends = self.soonest(meeting).max(self.earliest(Event::MeetingStart(meeting)))
@@ -214,7 +215,7 @@ impl<'a> Agenda<'a> {
         for other in self.outsiders(meeting) {
             let theirs = &context.errands[other];
             for place in distinct(theirs.stops.iter().copied().chain(theirs.goal).chain([theirs.start])) {
-                self.for_each_too_near(robot, (other, place), |node| nuisance[node as usize] = NUISANCE);
+                self.for_each_too_near(robot, (other, place), |node| in_the_way[node as usize] = IN_THE_WAY);
             }
             for &(held, place) in
                 self.fleet[other].pins.iter().filter(|pin| self.earliest(Event::MeetingStart(pin.0)) <= ends)
@@ -233,7 +234,7 @@ impl<'a> Agenda<'a> {
             from: errand.distances(origin, Way::Forward, 0, None),
             onward: errand.towards(leg, 0),
             due: [next, next.min(by(Event::Arrive(robot)))],
-            nuisance,
+            in_the_way,
             taken,
         }
     }
@@ -243,7 +244,7 @@ impl<'a> Agenda<'a> {
         let (context, spec) = (self.context, &self.context.problem.meetings[meeting]);
         let (start, end) = (Event::MeetingStart(meeting), Event::MeetingEnd(meeting));
         let links = [meeting, meeting + 1].map(|meeting| context.links.partition_point(|link| link.meeting < meeting));
-        let gathering = Gathering {
+        let search = FormationSearch {
             context,
             links: &context.links[links[0]..links[1]],
             members: spec
@@ -256,23 +257,23 @@ impl<'a> Agenda<'a> {
             earliest_end: self.earliest(end),
             duration: spec.duration,
         };
-        work.add(gathering.members.iter().map(|member| 20 * member.nuisance.len()).sum());
-        let mut agenda = self.clone();
-        for ((member, node), &leg) in gathering.members.iter().zip(gathering.best_formation(work)?).zip(legs) {
-            self.attend(&mut agenda, member, leg, (meeting, node)).ok()?;
+        work.add(search.members.iter().map(|member| 20 * member.in_the_way.len()).sum());
+        let mut placement = self.clone();
+        for ((member, node), &leg) in search.members.iter().zip(search.best_formation(work)?).zip(legs) {
+            self.attend(&mut placement, member, leg, (meeting, node)).ok()?;
         }
-        Some(agenda)
+        Some(placement)
     }
 
-    /// Makes time in `agenda` for one member's drives to and from its place.
+    /// Makes time in `placement` for one member's drives to and from its place.
     fn attend(
         &self,
-        agenda: &mut Self,
+        placement: &mut Self,
         member: &Member,
         leg: usize,
         (meeting, node): (usize, Node),
     ) -> Result<(), f64> {
-        let (context, robot, builder) = (self.context, member.robot, &mut agenda.builder);
+        let (context, robot, builder) = (self.context, member.robot, &mut placement.builder);
         let (errand, start, end) = (&context.errands[robot], Event::MeetingStart(meeting), Event::MeetingEnd(meeting));
         let is_at = |place: Node| (errand.graph.point(node) - errand.graph.point(place)).norm() <= AT_GOAL;
         let [there, onward] =
@@ -310,10 +311,10 @@ impl<'a> Agenda<'a> {
             }
         }
         let staying = 1 + if node == member.origin { self.staying(robot, leg).len() } else { 0 };
-        let progress = &mut agenda.fleet[robot];
+        let progress = &mut placement.fleet[robot];
         (progress.leg, progress.staying) = (leg, staying);
         progress.pins.push((meeting, node));
-        agenda.cost += member.from.costs[node as usize] + member.onward.costs[node as usize]
+        placement.cost += member.from.costs[node as usize] + member.onward.costs[node as usize]
             - member.onward.costs[member.origin as usize];
         Ok(())
     }
@@ -330,7 +331,7 @@ impl<'a> Agenda<'a> {
             let pins: Vec<Pin> =
                 self.fleet[robot].pins.iter().map(|pin| (draft.timetable.spans[pin.0], pin.1)).collect();
             let terms = Terms { pins: &pins, ..Terms::new(context, &weights) };
-            draft = moves::plan_somehow(&draft, robot, terms, work).ok_or(Culprit::Meeting(last))?;
+            draft = moves::replan_one_or_ignore_traffic(&draft, robot, terms, work).ok_or(Culprit::Meeting(last))?;
         }
         let unplaced = (0..context.links.len()).filter(|&link| self.unplaced.contains(&context.links[link].meeting));
         Ok(Opening { draft, unplaced: unplaced.collect(), detours: 0, cost })

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::field::{Field, Outlook};
+use super::field::{Budget, Field};
 use crate::planning::context::{Context, Link};
 use crate::planning::draft::Work;
 use crate::planning::grid::{Cost, Edge, Graph, NEVER, NONE, Node};
@@ -16,29 +16,29 @@ use crate::planning::search::Ball;
 const MOST_SIGHT_LINES: f64 = 500.0;
 
 /// One of the two robots.
-pub(super) struct Party<'a> {
+pub(super) struct Member<'a> {
     pub graph: &'a Graph,
     /// The cost of being at each node when the meeting starts.
     pub before: &'a Field,
-    pub outlook: Outlook<'a>,
+    pub budget: Budget<'a>,
     /// The steps of the meeting in which it may move.
     pub free: Range<u32>,
 }
 
 /// Where two robots may be during their meeting.
-pub(super) struct Together<'a> {
+pub(super) struct PairSpace<'a> {
     pub context: &'a Context,
     pub link: &'a Link,
-    pub parties: [Party<'a>; 2],
-    /// With their centres in the order of `parties`.
+    pub members: [Member<'a>; 2],
+    /// With their centres in the order of `members`.
     pub blacklist: Vec<Ball>,
     /// The least and the most squared distance.
     pub band: [f64; 2],
 }
 
-impl Together<'_> {
+impl PairSpace<'_> {
     fn holds(&self, u: Node, v: Node) -> bool {
-        let (first, second) = (self.parties[0].graph, self.parties[1].graph);
+        let (first, second) = (self.members[0].graph, self.members[1].graph);
         let (a, b) = (first.point(u), second.point(v));
         let plainly_in_sight = |needed: f64| first.room(u) + second.room(v) - (a - b).norm() >= 2.0 * needed;
         (self.band[0]..=self.band[1]).contains(&(a - b).norm_squared())
@@ -102,27 +102,27 @@ pub(super) struct Convoy {
 }
 
 impl Convoy {
-    pub(super) fn search(together: &Together, steps: u32, work: &mut Work) -> Self {
-        let parties @ [a, b] = &together.parties;
+    pub(super) fn search(space: &PairSpace, steps: u32, work: &mut Work) -> Self {
+        let members @ [a, b] = &space.members;
         let mut convoy = Self { rows: vec![Vec::new(); a.graph.len()], trail: Vec::new() };
-        let surcharge = together.context.surcharge();
+        let surcharge = space.context.surcharge();
         let mut cheapest = Cheapest { best: vec![(NEVER, NONE); b.graph.len()], touched: Vec::new() };
         let (mut place_in_row, mut is_target) = (vec![NONE; b.graph.len()], vec![false; a.graph.len()]);
         let (mut halfway, mut halfway_of) = (Vec::<Reached>::new(), vec![0..0; a.graph.len()]);
         let mut active: Vec<(Node, Reached)> = Vec::new();
         for step in 0..steps {
-            let spare = |u: Node, v: Node, left: u32| a.outlook.spare(u, left) + b.outlook.spare(v, left);
-            if parties.iter().any(|party| party.free.start == step && !party.free.is_empty()) {
-                active = convoy.seeds(together, |u, v| spare(u, v, steps - step), work);
+            let spare = |u: Node, v: Node, left: u32| a.budget.spare(u, left) + b.budget.spare(v, left);
+            if members.iter().any(|member| member.free.start == step && !member.free.is_empty()) {
+                active = convoy.seeds(space, |u, v| spare(u, v, steps - step), work);
             }
             let moves_by = |way, side: usize, node| {
-                if parties[side].free.contains(&step) {
-                    parties[side].graph.edges_by(way, node)
+                if members[side].free.contains(&step) {
+                    members[side].graph.edges_by(way, node)
                 } else {
                     &[] as &[Edge]
                 }
             };
-            let moves = |side: usize, node| moves_by(a.outlook.way, side, node);
+            let moves = |side: usize, node| moves_by(a.budget.way, side, node);
             let (mut sources, mut targets) = (Vec::new(), Vec::new());
             halfway.clear();
             for row in active.chunk_by(|x, y| x.0 == y.0) {
@@ -145,15 +145,15 @@ impl Convoy {
             active.clear();
             for u in targets {
                 is_target[u as usize] = false;
-                if a.outlook.spare(u, steps - step - 1) < 0 {
+                if a.budget.spare(u, steps - step - 1) < 0 {
                     continue;
                 }
-                for (from, fare) in [(u, 0)].into_iter().chain(
-                    moves_by(a.outlook.way.opposite(), 0, u).iter().map(|edge| (edge.to, surcharge.on(edge.cost))),
+                for (from, move_cost) in [(u, 0)].into_iter().chain(
+                    moves_by(a.budget.way.opposite(), 0, u).iter().map(|edge| (edge.to, surcharge.on(edge.cost))),
                 ) {
                     halfway[halfway_of[from as usize].clone()]
                         .iter()
-                        .for_each(|&(v, cost, entry)| cheapest.offer((v, cost + fare, entry)));
+                        .for_each(|&(v, cost, entry)| cheapest.offer((v, cost + move_cost, entry)));
                 }
                 let row = &mut convoy.rows[u as usize];
                 (0..).zip(row.iter()).for_each(|(place, reached)| place_in_row[reached.0 as usize] = place);
@@ -161,9 +161,7 @@ impl Convoy {
                     let known = row.get_mut(place_in_row[v as usize] as usize);
                     let to_beat =
                         known.as_ref().map_or(a.before.costs[u as usize] + b.before.costs[v as usize], |known| known.1);
-                    if cost < to_beat
-                        && cost <= spare(u, v, steps - step - 1)
-                        && (known.is_some() || together.holds(u, v))
+                    if cost < to_beat && cost <= spare(u, v, steps - step - 1) && (known.is_some() || space.holds(u, v))
                     {
                         let reached = (v, cost, convoy.trail.len() as u32);
                         convoy.trail.push(([u, v], step + 1, parent));
@@ -184,11 +182,11 @@ impl Convoy {
     /// Every pair from which a move might gain, grouped by the first robot's node.
     fn seeds(
         &mut self,
-        together: &Together,
+        space: &PairSpace,
         spare: impl Fn(Node, Node) -> Cost,
         work: &mut Work,
     ) -> Vec<(Node, Reached)> {
-        let [a, b] = &together.parties;
+        let [a, b] = &space.members;
         let mut seeds: Vec<(Node, Reached)> =
             (0..).zip(&self.rows).flat_map(|(u, row)| row.iter().map(move |&reached| (u, reached))).collect();
         let mut on_frontier = vec![false; a.graph.len()];
@@ -196,16 +194,16 @@ impl Convoy {
         let mut seed = |u: Node, v: Node| {
             work.add(2);
             let cost = a.before.costs[u as usize] + b.before.costs[v as usize];
-            if cost <= spare(u, v) && together.holds(u, v) {
+            if cost <= spare(u, v) && space.holds(u, v) {
                 seeds.push((u, (v, cost, self.trail.len() as u32)));
                 self.trail.push(([u, v], 0, NONE));
             }
         };
         for &u in &a.before.frontier {
-            b.graph.for_each_near(a.graph.point(u), together.link.within, |v| seed(u, v));
+            b.graph.for_each_near(a.graph.point(u), space.link.within, |v| seed(u, v));
         }
         for &v in &b.before.frontier {
-            a.graph.for_each_near(b.graph.point(v), together.link.within, |u| {
+            a.graph.for_each_near(b.graph.point(v), space.link.within, |u| {
                 if !on_frontier[u as usize] {
                     seed(u, v);
                 }
@@ -218,25 +216,25 @@ impl Convoy {
     /// For the first robot on `u` as the meeting ends: the best place for the second.
     pub(super) fn best_partner(
         &self,
-        together: &Together,
+        space: &PairSpace,
         u: Node,
         onward: &Onward,
         ceiling: Cost,
         work: &mut Work,
     ) -> Option<Reached> {
-        let [a, b] = &together.parties;
+        let [a, b] = &space.members;
         let mut best = (NONE, ceiling + 1, NONE);
         let (own, Onward { after, cheapest_first }) = (a.before.costs[u as usize], onward);
         let cost_with = |v: Node| own + b.before.costs[v as usize] + after[v as usize];
         let affordable = &cheapest_first[..cheapest_first.partition_point(|&v| cost_with(v) <= ceiling)];
-        if (affordable.len() as f64) < 2.0 * together.link.choices(together.context) {
-            let found = affordable.iter().position(|&v| together.holds(u, v));
+        if (affordable.len() as f64) < 2.0 * space.link.choices(space.context) {
+            let found = affordable.iter().position(|&v| space.holds(u, v));
             work.add(found.unwrap_or(affordable.len()));
             best = found.map_or(best, |found| (affordable[found], cost_with(affordable[found]), NONE));
         } else {
-            b.graph.for_each_near(a.graph.point(u), together.link.within, |v| {
+            b.graph.for_each_near(a.graph.point(u), space.link.within, |v| {
                 work.add(1);
-                if cost_with(v) < best.1 && together.holds(u, v) {
+                if cost_with(v) < best.1 && space.holds(u, v) {
                     best = (v, cost_with(v), NONE);
                 }
             });

@@ -5,7 +5,7 @@ use crate::planning::grid::{Cost, Distances, Graph, NEVER, NONE, Node, Way};
 
 /// What still lies ahead of a robot, which tells the states that are no use.
 #[derive(Clone, Copy)]
-pub(super) struct Outlook<'a> {
+pub(super) struct Budget<'a> {
     /// Which way in time the robot is followed.
     pub way: Way,
     /// To where it must end.
@@ -16,7 +16,7 @@ pub(super) struct Outlook<'a> {
     pub steps: u32,
 }
 
-impl Outlook<'_> {
+impl Budget<'_> {
     /// The cost that a robot on `node` has to spare, if it has `more` steps besides; negative if it is of no use.
     pub(super) fn spare(&self, node: Node, more: u32) -> Cost {
         let in_time = self.distances.steps[node as usize] <= self.steps + more;
@@ -36,10 +36,10 @@ pub(super) struct Field {
 
 impl Field {
     /// Bellman and Ford's rounds, a step each, from the nodes that have a cost already.
-    pub(super) fn grow(graph: &Graph, costs: Vec<Cost>, steps: u32, outlook: Outlook, work: &mut Work) -> Self {
+    pub(super) fn grow(graph: &Graph, costs: Vec<Cost>, steps: u32, budget: Budget, work: &mut Work) -> Self {
         let mut field = Self { latest: vec![NONE; costs.len()], costs, frontier: Vec::new(), trail: Vec::new() };
         for (node, cost) in (0..).zip(&mut field.costs).filter(|(_, cost)| **cost < NEVER) {
-            if *cost > outlook.spare(node, steps) {
+            if *cost > budget.spare(node, steps) {
                 *cost = NEVER;
                 continue;
             }
@@ -60,9 +60,9 @@ impl Field {
             round_start = field.trail.len() as u32;
             for &(entry, node, cost) in &sources {
                 work.add(graph.edges(node).len());
-                for edge in graph.edges_by(outlook.way, node) {
+                for edge in graph.edges_by(budget.way, node) {
                     let (to, cost) = (edge.to as usize, cost + Cost::from(edge.cost));
-                    if cost < field.costs[to] && cost <= outlook.spare(edge.to, steps_left) {
+                    if cost < field.costs[to] && cost <= budget.spare(edge.to, steps_left) {
                         field.costs[to] = cost;
                         if field.latest[to] == NONE || field.latest[to] < round_start {
                             field.latest[to] = field.trail.len() as u32;

@@ -103,25 +103,27 @@ fn trees(frame: &Frame, free: &[bool], layout: &Layout) -> Option<Vec<usize>> {
 fn stretches(frame: &Frame, robot: usize, free: &[bool], layout: &Layout) -> Vec<Stretch> {
     let (context, errand) = (frame.context, &frame.context.errands[robot]);
     let (mut found, mut links, mut since) = (Vec::new(), Vec::new(), None);
-    let stops = frame.order[robot].iter().copied().filter(|&link| free[link] || layout.is_placed(link));
-    for stop in stops.map(Some).chain([None]) {
-        if let Some(link) = stop.filter(|&link| free[link]) {
+    let own = frame.order[robot].iter().copied().filter(|&link| free[link] || layout.is_placed(link));
+    for next in own.map(Some).chain([None]) {
+        if let Some(link) = next.filter(|&link| free[link]) {
             links.push(link);
             continue;
         }
         if !links.is_empty() {
             let from = since.and_then(|link| layout.during(context, link, robot).pop());
-            let to = stop.map(|link| layout.during(context, link, robot)[0]);
-            let distances = [(from, Way::Forward, errand.past_start()), (to, Way::Backward, errand.to_goal())].map(
-                |(end, way, usual)| end.map_or_else(|| usual.clone(), |node| errand.distances(node, way, 0, None)),
-            );
+            let to = next.map(|link| layout.during(context, link, robot)[0]);
+            let distances =
+                [(from, Way::Forward, errand.distances_from_start()), (to, Way::Backward, errand.distances_to_goal())]
+                    .map(|(end, way, usual)| {
+                        end.map_or_else(|| usual.clone(), |node| errand.distances(node, way, 0, None))
+                    });
             let all: Vec<Option<usize>> =
-                [since].into_iter().chain(links.iter().copied().map(Some)).chain([stop]).collect();
+                [since].into_iter().chain(links.iter().copied().map(Some)).chain([next]).collect();
             let steps = all.windows(2).map(|leg| frame.steps_between(robot, leg[0], leg[1])).collect();
             let ends = [from.or(Some(errand.start)), to.or(errand.goal)];
-            found.push(Stretch { robot, ends, distances, links: std::mem::take(&mut links), steps, ends_at: stop });
+            found.push(Stretch { robot, ends, distances, links: std::mem::take(&mut links), steps, ends_at: next });
         }
-        since = stop;
+        since = next;
     }
     found
 }

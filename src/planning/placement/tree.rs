@@ -5,8 +5,8 @@
 
 use std::sync::Arc;
 
-use super::convoy::{Convoy, Onward, Party, Together};
-use super::field::{Field, Outlook};
+use super::convoy::{Convoy, Member, Onward, PairSpace};
+use super::field::{Budget, Field};
 use super::{Frame, Layout};
 use crate::planning::draft::Work;
 use crate::planning::grid::{CELL, Cost, Distances, NEVER, NONE, Node, Way};
@@ -106,7 +106,7 @@ impl Pass<'_> {
     }
 
     /// The outlook from the point on a stretch that has `legs` legs and `links` meetings before it in time.
-    fn outlook(&self, stretch: usize, legs: usize, links: usize, way: Way) -> Outlook<'_> {
+    fn budget(&self, stretch: usize, legs: usize, links: usize, way: Way) -> Budget<'_> {
         let stretch = &self.stretches[stretch];
         let (legs, links, distances) = match way {
             Way::Forward => (&stretch.steps[legs..], &stretch.links[links..], &stretch.distances[1]),
@@ -117,7 +117,7 @@ impl Pass<'_> {
             .copied()
             .chain(links.iter().map(|&link| self.frame.slots[link].moves))
             .fold(0, u32::saturating_add);
-        Outlook { way, distances, ceiling: stretch.shortest() + self.allowance, steps: steps.min(NONE / 2) }
+        Budget { way, distances, ceiling: stretch.shortest() + self.allowance, steps: steps.min(NONE / 2) }
     }
 
     fn leg(&self, at: usize, index: usize, way: Way, work: &mut Work) -> Result<Leg, usize> {
@@ -139,7 +139,7 @@ impl Pass<'_> {
             }
         };
         let steps = stretch.steps[index].saturating_sub(if index < stretch.links.len() { self.lead } else { 0 });
-        let field = Field::grow(graph, costs, steps, self.outlook(at, index + usize::from(forward), index, way), work);
+        let field = Field::grow(graph, costs, steps, self.budget(at, index + usize::from(forward), index, way), work);
         if field.is_empty() {
             return Err(source.map_or(stretch.links[index.min(stretch.links.len() - 1)], |passed| passed.link));
         }
@@ -157,34 +157,34 @@ impl Pass<'_> {
             self.leg(places[1].0, places[1].1 + 1 - behind, back, work)?,
         ];
         let robots = places.map(|place| self.stretches[place.0].robot);
-        let parties = [0, 1].map(|nth| {
+        let members = [0, 1].map(|nth| {
             let (time_windows, (stretch, place)) = (self.frame.time_windows[robots[nth]], places[nth]);
             let held =
                 [time_windows.release.saturating_sub(slot.enter), slot.leave.saturating_sub(time_windows.deadline)];
             let free = held[behind]..slot.moves.saturating_sub(held[1 - behind]);
-            let outlook = self.outlook(stretch, place + 1, place + 1 - behind, way);
+            let budget = self.budget(stretch, place + 1, place + 1 - behind, way);
             // The two share one allowance.
-            let outlook = Outlook { ceiling: outlook.ceiling - nth as Cost * self.allowance, ..outlook };
-            Party { graph: &context.errands[robots[nth]].graph, before: &legs[nth].field, outlook, free }
+            let budget = Budget { ceiling: budget.ceiling - nth as Cost * self.allowance, ..budget };
+            Member { graph: &context.errands[robots[nth]].graph, before: &legs[nth].field, budget, free }
         });
         let balls = self.frame.blacklist.iter().filter(|ball| ball.link == index);
         let bodies = context.errands[robots[0]].radius + context.errands[robots[1]].radius;
-        let together = Together {
+        let space = PairSpace {
             context,
             link,
-            parties,
+            members,
             blacklist: balls.map(|ball| Ball { centre: [ball.centre[side], ball.centre[1 - side]], ..*ball }).collect(),
             band: [(bodies + link.gap - 1e-9).powi(2), (link.within + 1e-9).powi(2)],
         };
-        let convoy = Convoy::search(&together, slot.moves, work);
+        let convoy = Convoy::search(&space, slot.moves, work);
         let onward = Onward::new(&legs[1].field, &legs[2].field);
         let partner_alone = self.stretches[places[1].0].shortest();
-        let own = &together.parties[0];
+        let own = &space.members[0];
         let (mut costs, mut partners) = (vec![NEVER; own.graph.len()], vec![(NONE, NONE); own.graph.len()]);
         for u in 0..costs.len() {
-            let spare = own.outlook.spare(u as Node, 0);
+            let spare = own.budget.spare(u as Node, 0);
             let best =
-                (spare >= 0).then(|| convoy.best_partner(&together, u as Node, &onward, spare + partner_alone, work));
+                (spare >= 0).then(|| convoy.best_partner(&space, u as Node, &onward, spare + partner_alone, work));
             if let Some((v, cost, entry)) = best.flatten() {
                 (costs[u], partners[u]) = (cost - partner_alone, (v, entry));
             }

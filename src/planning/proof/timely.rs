@@ -20,7 +20,7 @@ struct Moment {
 }
 
 /// Where one robot can be, and when.
-struct Whereabouts {
+struct Reachability {
     speed: f32,
     /// The earliest time at each corner, as metres driven since time 0.
     soonest: Vec<f32>,
@@ -30,7 +30,7 @@ struct Whereabouts {
     deadline: f32,
 }
 
-impl Whereabouts {
+impl Reachability {
     fn new(problem: &Problem, outline: &Outline, index: usize) -> Self {
         let (robot, speed) = (&problem.robots[index], problem.fastest(index));
         let (mut soonest, mut onward) =
@@ -159,22 +159,22 @@ fn meet(context: &Context, outline: &Outline) -> Result<Vec<[f64; 2]>, NoPlan> {
     };
     let mut moments: Vec<Moment> = problem.meetings.iter().enumerate().flat_map(both).collect();
     moments.sort_by(|a, b| a.window[1].total_cmp(&b.window[1]));
-    let whereabouts =
-        |robot: usize| (!context.links_of[robot].is_empty()).then(|| Whereabouts::new(problem, outline, robot));
-    let mut fleet: Vec<Option<Whereabouts>> = (0..problem.robots.len()).map(whereabouts).collect();
+    let reachability =
+        |robot: usize| (!context.links_of[robot].is_empty()).then(|| Reachability::new(problem, outline, robot));
+    let mut fleet: Vec<Option<Reachability>> = (0..problem.robots.len()).map(reachability).collect();
     let mut earliest: Vec<[f64; 2]> = problem.meetings.iter().map(|meeting| [meeting.from; 2]).collect();
     for (nth, moment) in moments.iter().enumerate() {
         let meeting = &problem.meetings[moment.meeting];
         let from =
             moment.window[0].max(if moment.is_end { earliest[moment.meeting][0] + meeting.duration } else { 0.0 });
-        let members: Vec<&Whereabouts> = meeting.robots.iter().filter_map(|&robot| fleet[robot].as_ref()).collect();
+        let members: Vec<&Reachability> = meeting.robots.iter().filter_map(|&robot| fleet[robot].as_ref()).collect();
         // For each member: the earliest time at each corner with all the others near.
         let gathered = |in_time: bool| {
             let alone = members.iter().map(|member| member.feasible(member.times(from), in_time));
             let near: Vec<Vec<f32>> = alone.map(|times| outline.least_near(times, meeting.within)).collect();
             let with_all = |(corner, time): (usize, f32)| near.iter().map(|near| near[corner]).fold(time, f32::max);
             let with_others =
-                |member: &&Whereabouts| member.feasible(member.times(from).enumerate().map(with_all), in_time);
+                |member: &&Reachability| member.feasible(member.times(from).enumerate().map(with_all), in_time);
             members.iter().map(with_others).collect::<Vec<_>>()
         };
         let soonest = |times: &[Vec<f32>]| times.iter().map(|times| least(times)).fold(0.0, f64::max);

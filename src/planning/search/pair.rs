@@ -7,7 +7,7 @@ use std::collections::BinaryHeap;
 use super::closed::Closed;
 use super::single::{Outcome, track_through};
 use super::sweep::CostToGo;
-use super::terms::{Duties, Terms};
+use super::terms::{RobotTerms, Terms};
 use super::tour::Tour;
 use super::traffic::Traffic;
 use crate::planning::constraints::{FORBIDDEN, Spacing};
@@ -66,7 +66,7 @@ impl<'a> Coupling<'a> {
 }
 
 struct Member<'a> {
-    duties: &'a Duties<'a>,
+    robot_terms: &'a RobotTerms<'a>,
     to_go: CostToGo<'a>,
     traffic: Traffic<'a>,
     moves: Vec<Move>,
@@ -75,21 +75,23 @@ struct Member<'a> {
 impl Member<'_> {
     /// Lists the moves from `node` at `step`. The first is to wait.
     fn list_moves(&mut self, node: Node, step: u32) {
-        let Self { duties, to_go, traffic, moves } = self;
-        let (graph, fare, place) = (&duties.errand.graph, duties.fare(step), duties.of_place(node, step));
-        let edges = graph.edges(node).iter().filter(|_| duties.may_move(step)).map(|edge| (edge.to, fare(edge.cost)));
+        let Self { robot_terms, to_go, traffic, moves } = self;
+        let (graph, move_cost, place) =
+            (&robot_terms.errand.graph, robot_terms.move_cost(step), robot_terms.of_place(node, step));
+        let edges =
+            graph.edges(node).iter().filter(|_| robot_terms.may_move(step)).map(|edge| (edge.to, move_cost(edge.cost)));
         traffic.visit(node, step);
         moves.clear();
-        moves.extend([(node, 0)].into_iter().chain(edges).map(|(to, fare)| {
+        moves.extend([(node, 0)].into_iter().chain(edges).map(|(to, move_cost)| {
             let ends = [graph.point(node), graph.point(to)];
-            let cost = (place + fare + traffic.of_move(ends).0 + duties.of_move(ends, step)).min(FORBIDDEN);
+            let cost = (place + move_cost + traffic.of_move(ends).0 + robot_terms.of_move(ends, step)).min(FORBIDDEN);
             Move { to, ends, cost, to_go: to_go.at(0, to, step + 1) }
         }));
     }
 
     /// The first step from `step` on at which the traffic or a penalty changes for a robot on `node`.
     fn quiet_until(&mut self, node: Node, step: u32) -> u32 {
-        self.traffic.quiet_until(node, step).min(self.duties.next_change(step))
+        self.traffic.quiet_until(node, step).min(self.robot_terms.next_change(step))
     }
 }
 
@@ -103,16 +105,16 @@ pub(in crate::planning) fn plan_pair(
 ) -> Outcome<[Track; 2]> {
     let (context, terms) = (terms.context, Terms { per_step: 0, ..terms });
     if robots.iter().any(|&robot| !context.errands[robot].stops.is_empty()) {
-        return Outcome::OutOfPatience;
+        return Outcome::GaveUp;
     }
     let mut rest = draft.clone();
     robots.into_iter().for_each(|robot| rest.tracks[robot] = Track::default());
-    let duties = robots.map(|robot| Duties::new(&rest, robot, terms));
-    let tours = duties.each_ref().map(|duties| Tour::new(duties, (0, 0)));
+    let robot_terms = robots.map(|robot| RobotTerms::new(&rest, robot, terms));
+    let tours = robot_terms.each_ref().map(|robot_terms| Tour::new(robot_terms, (0, 0)));
     let mut members = [0, 1].map(|side| {
-        let (duties, others) = (&duties[side], tours[1 - side].ahead(0, duties[1 - side].errand.start));
-        let to_go = CostToGo::sweep(duties, &tours[side], terms.limit - others, work);
-        Member { duties, to_go, traffic: Traffic::new(&rest, robots[side], terms, work), moves: Vec::new() }
+        let (robot_terms, others) = (&robot_terms[side], tours[1 - side].ahead(0, robot_terms[1 - side].errand.start));
+        let to_go = CostToGo::sweep(robot_terms, &tours[side], terms.limit - others, work);
+        Member { robot_terms, to_go, traffic: Traffic::new(&rest, robots[side], terms, work), moves: Vec::new() }
     });
     let coupling = Coupling::new(context, draft, robots);
 
@@ -138,8 +140,8 @@ pub(in crate::planning) fn plan_pair(
                 [0, 1].map(|side| track_through(chain().map(|state| (state.step, state.nodes[side])).collect())),
             );
         }
-        if states.len() > 8 * terms.patience {
-            return Outcome::OutOfPatience;
+        if states.len() > 8 * terms.most_expanded {
+            return Outcome::GaveUp;
         }
         [0, 1].into_iter().for_each(|side| members[side].list_moves(nodes[side], step));
         work.add(6 * members[0].moves.len() * members[1].moves.len());

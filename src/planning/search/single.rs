@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 
 use super::closed::Closed;
 use super::sweep::CostToGo;
-use super::terms::{Duties, Terms};
+use super::terms::{RobotTerms, Terms};
 use super::tour::Tour;
 use super::traffic::Traffic;
 use crate::planning::draft::{Draft, Track, Work};
@@ -18,7 +18,7 @@ use crate::planning::homotopy::Islands;
 
 /// After so many states on one leg, a search for time weighs the way ahead by this many sixteenths more. It then gives up the best
 /// track, which lies among all the ways round the traffic, for one that is found in time.
-const HASTE: [(usize, Cost); 6] = [(500, 1), (1_000, 3), (2_000, 6), (4_000, 12), (10_000, 32), (25_000, 96)];
+const INFLATION: [(usize, Cost); 6] = [(500, 1), (1_000, 3), (2_000, 6), (4_000, 12), (10_000, 32), (25_000, 96)];
 /// The most states that one search holds, at about 100 bytes each.
 const MOST_STATES: usize = 4_000_000;
 /// The leg of a robot that rests for good.
@@ -29,7 +29,7 @@ pub(in crate::planning) enum Outcome<T> {
     Found(T),
     /// There is nothing within the limit.
     None,
-    OutOfPatience,
+    GaveUp,
 }
 
 #[derive(Clone, Copy)]
@@ -49,7 +49,7 @@ struct State {
 type Rank = Reverse<(Cost, Cost, u32, u32)>;
 
 struct Search<'a, 'b> {
-    duties: &'b Duties<'a>,
+    robot_terms: &'b RobotTerms<'a>,
     to_go: &'b CostToGo<'b>,
     traffic: &'b mut Traffic<'a>,
     terms: Terms<'a>,
@@ -58,16 +58,16 @@ struct Search<'a, 'b> {
     open: BinaryHeap<Rank>,
     /// By node, leg, end of the safe interval and homotopy class.
     closed: Closed<(Node, u32, u32, u64)>,
-    haste: Cost,
+    inflation: Cost,
 }
 
 /// The cheapest track for `robot`. Among equals it drives early and waits at the far end.
 pub(in crate::planning) fn plan_one(draft: &Draft, robot: usize, terms: Terms, work: &mut Work) -> Option<Track> {
-    let duties = Duties::new(draft, robot, terms);
+    let robot_terms = RobotTerms::new(draft, robot, terms);
     let mut traffic = Traffic::new(draft, robot, terms, work);
-    let tour = Tour::new(&duties, duties.errand.goal.map_or((0, 0), |goal| traffic.free_from(goal)));
-    let usual = match duties.busy_until {
-        Some(step) if draft.tracks[robot].is_empty() => duties.errand.least() + terms.per_step * Cost::from(step),
+    let tour = Tour::new(&robot_terms, robot_terms.errand.goal.map_or((0, 0), |goal| traffic.free_from(goal)));
+    let usual = match robot_terms.busy_until {
+        Some(step) if draft.tracks[robot].is_empty() => robot_terms.errand.least() + terms.per_step * Cost::from(step),
         Some(_) => draft.cost_of(terms.context, robot),
         None => terms.limit,
     };
@@ -75,9 +75,9 @@ pub(in crate::planning) fn plan_one(draft: &Draft, robot: usize, terms: Terms, w
     let mut allowance = 6 * CELL + usual / 32;
     loop {
         let limit = if allowance > 4 * usual + 256 * CELL { terms.limit } else { (usual + allowance).min(terms.limit) };
-        let to_go = CostToGo::sweep(&duties, &tour, limit, work);
+        let to_go = CostToGo::sweep(&robot_terms, &tour, limit, work);
         let search = Search {
-            duties: &duties,
+            robot_terms: &robot_terms,
             to_go: &to_go,
             traffic: &mut traffic,
             terms: Terms { limit, ..terms },
@@ -85,21 +85,21 @@ pub(in crate::planning) fn plan_one(draft: &Draft, robot: usize, terms: Terms, w
             states: Vec::new(),
             open: BinaryHeap::new(),
             closed: Closed::new(),
-            haste: 0,
+            inflation: 0,
         };
         let outcome = search.run(work);
         work.add(std::mem::take(&mut traffic.effort));
         match outcome {
             Outcome::Found(track) => return Some(track),
             Outcome::None if limit < terms.limit => allowance *= 6,
-            Outcome::None | Outcome::OutOfPatience => return None,
+            Outcome::None | Outcome::GaveUp => return None,
         }
     }
 }
 
 impl Search<'_, '_> {
     fn run(mut self, work: &mut Work) -> Outcome<Track> {
-        let (errand, mut furthest, mut expanded) = (self.duties.errand, 0, 0);
+        let (errand, mut furthest, mut expanded) = (self.robot_terms.errand, 0, 0);
         self.offer(State { node: errand.start, leg: 0, step: 0, cost: 0, class: 0, parent: NONE, entry: NONE });
         while let Some(Reverse((_, _, _, index))) = self.open.pop() {
             let state = self.states[index as usize];
@@ -108,85 +108,85 @@ impl Search<'_, '_> {
                 return Outcome::Found(track_through(chain.map(|state| (state.step, state.node)).collect()));
             } else if self.closed.is_beaten(state.entry) {
                 continue;
-            } else if expanded > self.terms.patience || self.states.len() > MOST_STATES {
-                return Outcome::OutOfPatience;
+            } else if expanded > self.terms.most_expanded || self.states.len() > MOST_STATES {
+                return Outcome::GaveUp;
             }
             if state.leg > furthest {
                 (furthest, expanded) = (state.leg, 0);
-                self.settle(furthest);
+                self.enter_leg(furthest);
             }
             expanded += 1;
             work.add(30 + 5 * errand.graph.edges(state.node).len());
             self.expand(State { parent: index, ..state });
-            let is_due = |stage: &&(usize, Cost)| stage.0 == expanded && stage.1 > self.haste;
-            if let Some(&(_, haste)) = HASTE.iter().find(is_due).filter(|_| self.terms.per_step > 0) {
-                self.hasten(haste);
+            let is_due = |stage: &&(usize, Cost)| stage.0 == expanded && stage.1 > self.inflation;
+            if let Some(&(_, inflation)) = INFLATION.iter().find(is_due).filter(|_| self.terms.per_step > 0) {
+                self.inflate(inflation);
             }
         }
         Outcome::None
     }
 
     /// A search in haste that has reached a new `leg` looks back no further than the one before, and calms down.
-    fn settle(&mut self, leg: u32) {
-        if self.haste > 0 {
+    fn enter_leg(&mut self, leg: u32) {
+        if self.inflation > 0 {
             self.open.retain(|&Reverse((.., index))| self.states[index as usize].leg >= leg - 1);
-            self.hasten(self.haste.min(HASTE[1].1));
+            self.inflate(self.inflation.min(INFLATION[1].1));
         }
     }
 
-    fn hasten(&mut self, haste: Cost) {
-        let before = std::mem::replace(&mut self.haste, haste);
+    fn inflate(&mut self, inflation: Cost) {
+        let before = std::mem::replace(&mut self.inflation, inflation);
         let rank = |Reverse((cost, ahead, step, index)): Rank| {
-            Reverse((cost - self.bias(before, ahead, step) + self.bias(haste, ahead, step), ahead, step, index))
+            Reverse((cost - self.bias(before, ahead, step) + self.bias(inflation, ahead, step), ahead, step, index))
         };
         let open = self.open.iter().copied().map(rank).collect();
         self.open = open;
     }
 
-    /// What `haste` adds to a state's cost. Where it is great, the steps until the last meeting count as way ahead too.
-    fn bias(&self, haste: Cost, ahead: Cost, step: u32) -> Cost {
-        let steps = self.duties.busy_until.map_or(0, |busy| busy.saturating_sub(step));
-        (ahead * haste + self.terms.per_step * Cost::from(steps) * (haste - 8).max(0)) / 16
+    /// What `inflation` adds to a state's cost. Where it is great, the steps until the last meeting count as way ahead too.
+    fn bias(&self, inflation: Cost, ahead: Cost, step: u32) -> Cost {
+        let steps = self.robot_terms.busy_until.map_or(0, |busy| busy.saturating_sub(step));
+        (ahead * inflation + self.terms.per_step * Cost::from(steps) * (inflation - 8).max(0)) / 16
     }
 
     /// Offers all that can follow `state`, whose `parent` is its own index.
     fn expand(&mut self, state: State) {
-        let (duties, State { node, leg, step, .. }) = (self.duties, state);
-        let paid = State { cost: state.cost + duties.of_place(node, step), ..state };
-        if let Some((_, visit)) = duties.visit(leg as usize, step).filter(|stop| stop.0 == node) {
-            let stay = duties.of_stay(node, visit.steps) + self.traffic.of_stay(node, visit.steps);
+        let (robot_terms, State { node, leg, step, .. }) = (self.robot_terms, state);
+        let paid = State { cost: state.cost + robot_terms.of_place(node, step), ..state };
+        if let Some((_, visit)) = robot_terms.visit(leg as usize, step).filter(|stop| stop.0 == node) {
+            let stay = robot_terms.of_stay(node, visit.steps) + self.traffic.of_stay(node, visit.steps);
             let cost = if visit.steps[1] > step { paid.cost + stay } else { state.cost };
             self.offer(State { leg: leg + 1, step: visit.steps[1], cost, ..state });
         }
-        if duties.may_rest(leg as usize, node, step) && !self.terms.blocked_classes.contains(&state.class) {
-            let cost = paid.cost + self.traffic.of_stay(node, [step, duties.context.steps]);
+        if robot_terms.may_rest(leg as usize, node, step) && !self.terms.blocked_classes.contains(&state.class) {
+            let cost = paid.cost + self.traffic.of_stay(node, [step, robot_terms.context.steps]);
             self.push(State { leg: DONE, cost, entry: NONE, ..state }, self.terms.per_step * Cost::from(step), 0);
         }
-        if step == duties.context.steps {
+        if step == robot_terms.context.steps {
             return;
         }
         self.traffic.visit(node, step);
-        let retry = if duties.may_move(step) { self.offer_moves(paid) } else { NONE };
+        let retry = if robot_terms.may_move(step) { self.offer_moves(paid) } else { NONE };
         let until = self.safe_until(node, step);
         if until > step {
             let waited = State { step: retry.min(until), ..paid };
             self.push(waited, self.to_go.at(leg as usize, node, waited.step), self.ahead(&waited));
         } else {
-            let own = [duties.errand.graph.point(node); 2];
-            let cost = paid.cost + self.traffic.of_move(own).0 + duties.of_move(own, step);
+            let own = [robot_terms.errand.graph.point(node); 2];
+            let cost = paid.cost + self.traffic.of_move(own).0 + robot_terms.of_move(own, step);
             self.offer(State { step: step + 1, cost, ..paid });
         }
     }
 
     /// Returns the first later step at which one of the moves could lead to something new.
     fn offer_moves(&mut self, state: State) -> u32 {
-        let (duties, graph) = (self.duties, &*self.duties.errand.graph);
-        let (here, fare, mut retry) = (graph.point(state.node), duties.fare(state.step), NONE);
+        let (robot_terms, graph) = (self.robot_terms, &*self.robot_terms.errand.graph);
+        let (here, move_cost, mut retry) = (graph.point(state.node), robot_terms.move_cost(state.step), NONE);
         for edge in graph.edges(state.node) {
             let own = [here, graph.point(edge.to)];
             let class = self.islands.map_or(0, |islands| state.class.wrapping_add(islands.crossings(own[0], own[1])));
             let mut next =
-                State { node: edge.to, step: state.step + 1, cost: state.cost + fare(edge.cost), class, ..state };
+                State { node: edge.to, step: state.step + 1, cost: state.cost + move_cost(edge.cost), class, ..state };
             let to_go = self.to_go.at(next.leg as usize, next.node, next.step);
             if next.cost + to_go > self.terms.limit {
                 continue;
@@ -198,7 +198,7 @@ impl Search<'_, '_> {
             }
             let (contact, clears) = self.traffic.of_move(own);
             retry = retry.min(if contact > 0 { clears } else { until });
-            let penalty = contact + duties.of_move(own, state.step);
+            let penalty = contact + robot_terms.of_move(own, state.step);
             next.cost += penalty;
             if penalty == 0 || next.cost + to_go <= self.terms.limit && !self.is_beaten(&next, until) {
                 self.admit(next, until, to_go);
@@ -208,12 +208,12 @@ impl Search<'_, '_> {
     }
 
     fn safe_until(&mut self, node: Node, step: u32) -> u32 {
-        self.traffic.safe_until(node, step).min(self.duties.next_change(step))
+        self.traffic.safe_until(node, step).min(self.robot_terms.next_change(step))
     }
 
     /// Where time counts, a state that is only a little shorter than an earlier one is not worth following.
     fn is_beaten(&self, state: &State, until: u32) -> bool {
-        let is_timed = self.terms.per_step > 0 && self.duties.busy_until.is_none_or(|busy| state.step > busy);
+        let is_timed = self.terms.per_step > 0 && self.robot_terms.busy_until.is_none_or(|busy| state.step > busy);
         let key = (state.node, state.leg, until, state.class);
         self.closed.beats(&key, state.step, state.cost, if is_timed { CELL } else { 0 })
     }
@@ -232,7 +232,7 @@ impl Search<'_, '_> {
 
     /// Breaks ties, and is what haste weighs.
     fn ahead(&self, state: &State) -> Cost {
-        match self.duties.busy_until {
+        match self.robot_terms.busy_until {
             Some(busy) if state.step < busy => {
                 let busy_cost = self.terms.per_step * Cost::from(busy);
                 (self.to_go.at(state.leg as usize, state.node, state.step) - busy_cost).max(0)
@@ -243,19 +243,19 @@ impl Search<'_, '_> {
 
     fn push(&mut self, state: State, to_go: Cost, ahead: Cost) {
         if state.cost + to_go <= self.terms.limit {
-            let rank = state.cost + to_go + self.bias(self.haste, ahead, state.step);
+            let rank = state.cost + to_go + self.bias(self.inflation, ahead, state.step);
             self.open.push(Reverse((rank, ahead, state.step, self.states.len() as u32)));
             self.states.push(state);
         }
     }
 }
 
-/// The track that is on each node from its step on. `stops` are latest first.
-pub(super) fn track_through(mut stops: Vec<(u32, Node)>) -> Track {
-    stops.reverse();
-    stops.dedup_by_key(|stop| stop.1);
+/// The track that is on each node from its step on. `arrivals` are latest first.
+pub(super) fn track_through(mut arrivals: Vec<(u32, Node)>) -> Track {
+    arrivals.reverse();
+    arrivals.dedup_by_key(|arrival| arrival.1);
     let mut nodes: Vec<Node> = Vec::new();
-    for (step, node) in stops {
+    for (step, node) in arrivals {
         nodes.resize(step as usize, nodes.last().copied().unwrap_or(node));
         nodes.push(node);
     }

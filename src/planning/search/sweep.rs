@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use super::terms::Duties;
+use super::terms::RobotTerms;
 use super::tour::Tour;
 use crate::planning::draft::Work;
 use crate::planning::grid::{Cost, Distances, NEVER, NONE, Node, Way};
@@ -22,14 +22,14 @@ pub(super) struct CostToGo<'a> {
 
 impl<'a> CostToGo<'a> {
     /// Leaves out the states that the robot cannot reach in time, and those on no track within `limit`.
-    pub(super) fn sweep(duties: &Duties, tour: &'a Tour<'a>, limit: Cost, work: &mut Work) -> Self {
-        let Some(last) = duties.busy_until else { return Self { tour, swept: 0, changes: Vec::new() } };
-        let (errand, mut layers) = (duties.errand, Vec::new());
-        let mut so_far = (0, duties.time_windows.release);
+    pub(super) fn sweep(robot_terms: &RobotTerms, tour: &'a Tour<'a>, limit: Cost, work: &mut Work) -> Self {
+        let Some(last) = robot_terms.busy_until else { return Self { tour, swept: 0, changes: Vec::new() } };
+        let (errand, mut layers) = (robot_terms.errand, Vec::new());
+        let mut so_far = (0, robot_terms.time_windows.release);
         for leg in 0..=errand.stops.len() {
             let behind = errand.distances(errand.origin(leg), Way::Forward, 0, None);
             layers.push(Layer {
-                duties,
+                robot_terms,
                 leg,
                 behind: behind.clone(),
                 ceiling: limit - so_far.0,
@@ -38,7 +38,7 @@ impl<'a> CostToGo<'a> {
             });
             let Some(&stop) = errand.stops.get(leg) else { break };
             so_far = (so_far.0 + behind.costs[stop as usize], so_far.1.saturating_add(behind.steps[stop as usize]));
-            if so_far.1 > last.max(duties.time_windows.release) {
+            if so_far.1 > last.max(robot_terms.time_windows.release) {
                 break;
             }
         }
@@ -70,7 +70,7 @@ fn cost_at(changes: &[(u32, Cost)], step: u32) -> Cost {
 
 /// The states of one leg.
 struct Layer<'a> {
-    duties: &'a Duties<'a>,
+    robot_terms: &'a RobotTerms<'a>,
     leg: usize,
     /// From where the leg begins, which is at step `since` at the earliest.
     behind: Arc<Distances>,
@@ -88,7 +88,7 @@ impl Layer<'_> {
 
     /// `after` is the cost to go on the next leg.
     fn sweep(&self, tour: &Tour, after: impl Fn(Node, u32) -> Cost, work: &mut Work) -> Buckets<(u32, Cost)> {
-        let (duties, graph) = (self.duties, &*self.duties.errand.graph);
+        let (robot_terms, graph) = (self.robot_terms, &*self.robot_terms.errand.graph);
         let at_last = |node: usize| {
             Some(tour.cost(self.leg, node as Node, self.last)).filter(|&cost| self.is_useful(node, self.last, cost))
         };
@@ -104,31 +104,33 @@ impl Layer<'_> {
                     (costs[to as usize], changed_at[to as usize]) = (cost, step);
                 }
             };
-            let fare = duties.fare(step);
+            let move_cost = robot_terms.move_cost(step);
             for (node, cost) in frontier.drain(..) {
                 work.add(graph.edges(node).len());
-                graph.edges_by(Way::Backward, node).iter().for_each(|edge| offer(edge.to, cost + fare(edge.cost)));
+                graph.edges_by(Way::Backward, node).iter().for_each(|edge| offer(edge.to, cost + move_cost(edge.cost)));
             }
-            if let Some((node, visit)) = duties.visit(self.leg, step) {
+            if let Some((node, visit)) = robot_terms.visit(self.leg, step) {
                 // A visit that takes no step has this step's penalty in both legs.
-                let twice = if visit.steps[1] == step { duties.of_place(node, step) } else { 0 };
-                offer(node, duties.of_stay(node, visit.steps) + after(node, visit.steps[1]) - twice);
+                let twice = if visit.steps[1] == step { robot_terms.of_place(node, step) } else { 0 };
+                offer(node, robot_terms.of_stay(node, visit.steps) + after(node, visit.steps[1]) - twice);
             }
-            if duties.is_marked(step) {
+            if robot_terms.is_marked(step) {
                 work.add(4 * live.len());
                 changed.clone_from(&live);
                 live.retain(|&node| {
-                    let cost = costs[node as usize] + duties.of_place(node, step);
+                    let cost = costs[node as usize] + robot_terms.of_place(node, step);
                     costs[node as usize] = if self.is_useful(node as usize, step, cost) { cost } else { NEVER };
                     costs[node as usize] < NEVER
                 });
             }
-            let may_move = duties.may_move(step.wrapping_sub(1));
+            let may_move = robot_terms.may_move(step.wrapping_sub(1));
             log.extend(changed.drain(..).map(|node| (node, step, costs[node as usize])).inspect(|&(node, _, cost)| {
                 frontier.extend((cost < NEVER && may_move).then_some((node, cost)));
             }));
             // Where the fare drops or the robot is free to move again, every node has something new to offer.
-            if may_move && (step == duties.time_windows.deadline || duties.fare(step - 1)(1) < fare(1)) {
+            if may_move
+                && (step == robot_terms.time_windows.deadline || robot_terms.move_cost(step - 1)(1) < move_cost(1))
+            {
                 frontier = live.iter().map(|&node| (node, costs[node as usize])).collect();
             }
         }

@@ -44,13 +44,22 @@ pub(in crate::planning) struct Terms<'a> {
     /// No track that costs more, penalties included, is of interest.
     pub limit: Cost,
     /// The most states that a search expands, for each leg.
-    pub patience: usize,
+    pub most_expanded: usize,
 }
 
 impl<'a> Terms<'a> {
     pub(crate) fn new(context: &'a Context, weights: &'a Weights) -> Self {
         let (limit, per_step) = (FORBIDDEN - 1, context.per_step);
-        Self { context, weights, blacklist: &[], blocked_classes: &[], pins: &[], per_step, limit, patience: 150_000 }
+        Self {
+            context,
+            weights,
+            blacklist: &[],
+            blocked_classes: &[],
+            pins: &[],
+            per_step,
+            limit,
+            most_expanded: 150_000,
+        }
     }
 
     /// Terms under which nothing may be broken.
@@ -59,7 +68,7 @@ impl<'a> Terms<'a> {
     }
 }
 
-struct Date<'a> {
+struct LinkTerm<'a> {
     index: usize,
     link: &'a Link,
     partner: usize,
@@ -70,7 +79,7 @@ struct Date<'a> {
 }
 
 /// The [`Terms`] as they fall on one robot.
-pub(super) struct Duties<'a> {
+pub(super) struct RobotTerms<'a> {
     pub context: &'a Context,
     pub errand: &'a Errand,
     pub time_windows: TimeWindows,
@@ -81,22 +90,22 @@ pub(super) struct Duties<'a> {
     robot: usize,
     draft: &'a Draft,
     terms: Terms<'a>,
-    dates: Vec<Date<'a>>,
+    link_terms: Vec<LinkTerm<'a>>,
     /// The spans of steps at which its place matters.
     marked: Vec<[u32; 2]>,
     /// The spans of all its meetings.
     meetings: Vec<[u32; 2]>,
 }
 
-impl<'a> Duties<'a> {
+impl<'a> RobotTerms<'a> {
     /// Meetings with robots that have no track in `draft` cost nothing.
     pub(super) fn new(draft: &'a Draft, robot: usize, terms: Terms<'a>) -> Self {
         let context = terms.context;
-        let date = |&index: &usize| {
+        let term = |&index: &usize| {
             let link = &context.links[index];
             let weight = terms.weights.of(Constraint::Link(index));
             let remembered = vec![Cell::new((NONE, 0.0)); link.sight.map_or(0, |_| context.errands[robot].graph.len())];
-            Date {
+            LinkTerm {
                 index,
                 link,
                 partner: link.partner_of(robot),
@@ -105,13 +114,13 @@ impl<'a> Duties<'a> {
                 remembered,
             }
         };
-        let mut dates: Vec<Date> = context.links_of[robot].iter().map(date).collect();
-        let meetings = distinct(dates.iter().map(|date| date.span));
-        dates.retain(|date| !draft.tracks[date.partner].is_empty());
+        let mut link_terms: Vec<LinkTerm> = context.links_of[robot].iter().map(term).collect();
+        let meetings = distinct(link_terms.iter().map(|term| term.span));
+        link_terms.retain(|term| !draft.tracks[term.partner].is_empty());
         let time_windows = draft.timetable.time_windows[robot];
         let instants = time_windows.gone_by.into_iter().chain(time_windows.away_at).map(|step| [step; 2]);
         let pins = terms.pins.iter().map(|pin| pin.0);
-        let marked = merged_spans(dates.iter().map(|date| date.span).chain(instants).chain(pins).collect());
+        let marked = merged_spans(link_terms.iter().map(|term| term.span).chain(instants).chain(pins).collect());
         let is_bound = !(marked.is_empty() && meetings.is_empty());
         Self {
             context,
@@ -123,7 +132,7 @@ impl<'a> Duties<'a> {
             robot,
             draft,
             terms,
-            dates,
+            link_terms,
             marked,
             meetings,
         }
@@ -162,7 +171,7 @@ impl<'a> Duties<'a> {
     }
 
     /// What a move of `cost` is charged at `step`: more in a meeting, where standing is better.
-    pub(super) fn fare(&self, step: u32) -> impl Fn(u32) -> Cost + use<> {
+    pub(super) fn move_cost(&self, step: u32) -> impl Fn(u32) -> Cost + use<> {
         let in_meeting = self.meetings.iter().any(|span| (span[0]..span[1]).contains(&step));
         let surcharge = in_meeting.then(|| self.context.surcharge());
         move |cost| surcharge.map_or(cost.into(), |surcharge| surcharge.on(cost))
@@ -182,33 +191,33 @@ impl<'a> Duties<'a> {
         {
             return FORBIDDEN;
         }
-        let of_date = |date: &Date| {
-            let there = self.draft.point(self.context, date.partner, step);
-            let pair = if date.link.robots[1] == date.partner { [point, there] } else { [there, point] };
-            let listed = self.terms.blacklist.iter().any(|ball| ball.link == date.index && ball.holds(pair));
-            let (theirs, memory) = (self.draft.tracks[date.partner].at(step), date.remembered.get(node as usize));
+        let of_link = |term: &LinkTerm| {
+            let there = self.draft.point(self.context, term.partner, step);
+            let pair = if term.link.robots[1] == term.partner { [point, there] } else { [there, point] };
+            let listed = self.terms.blacklist.iter().any(|ball| ball.link == term.index && ball.holds(pair));
+            let (theirs, memory) = (self.draft.tracks[term.partner].at(step), term.remembered.get(node as usize));
             let known = memory.map(Cell::get).filter(|known| known.0 == theirs);
-            let miss = known.map_or_else(|| date.link.miss(self.context, point, there), |known| known.1);
+            let miss = known.map_or_else(|| term.link.miss(self.context, point, there), |known| known.1);
             memory.inspect(|memory| memory.set((theirs, miss)));
-            penalty(date.weight, miss + 2.0 * f64::from(listed))
+            penalty(term.weight, miss + 2.0 * f64::from(listed))
         };
-        self.dates
+        self.link_terms
             .iter()
-            .filter(|date| (date.span[0]..=date.span[1]).contains(&step))
-            .map(of_date)
+            .filter(|term| (term.span[0]..=term.span[1]).contains(&step))
+            .map(of_link)
             .sum::<Cost>()
             .min(FORBIDDEN)
     }
 
     /// The penalty for losing sight of a partner during the move `own`, which starts at `step`.
     pub(super) fn of_move(&self, own: [Point; 2], step: u32) -> Cost {
-        let of_date = |date: &Date| {
-            let theirs = [step, step + 1].map(|step| self.draft.point(self.context, date.partner, step));
-            let lost = date.link.loses_sight(self.context, own, theirs)
-                && date.link.miss(self.context, own[0], theirs[0]) == 0.0;
-            penalty(date.weight, f64::from(lost))
+        let of_link = |term: &LinkTerm| {
+            let theirs = [step, step + 1].map(|step| self.draft.point(self.context, term.partner, step));
+            let lost = term.link.loses_sight(self.context, own, theirs)
+                && term.link.miss(self.context, own[0], theirs[0]) == 0.0;
+            penalty(term.weight, f64::from(lost))
         };
-        let watched = |date: &&Date| date.link.sight.is_some() && (date.span[0]..date.span[1]).contains(&step);
-        self.dates.iter().filter(watched).map(of_date).sum()
+        let watched = |term: &&LinkTerm| term.link.sight.is_some() && (term.span[0]..term.span[1]).contains(&step);
+        self.link_terms.iter().filter(watched).map(of_link).sum()
     }
 }

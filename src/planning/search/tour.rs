@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 
-use super::terms::Duties;
+use super::terms::RobotTerms;
 use crate::planning::errand::Errand;
 use crate::planning::grid::{Cost, Distances, NEVER, NONE, Node};
 
@@ -31,11 +31,11 @@ pub(super) struct Tour<'a> {
 }
 
 impl<'a> Tour<'a> {
-    pub(super) fn new(duties: &Duties<'a>, parking: (u32, Cost)) -> Self {
-        let (context, errand, per_step) = (duties.context, duties.errand, duties.per_step);
-        let deadline = i64::from(duties.time_windows.deadline);
+    pub(super) fn new(robot_terms: &RobotTerms<'a>, parking: (u32, Cost)) -> Self {
+        let (context, errand, per_step) = (robot_terms.context, robot_terms.errand, robot_terms.per_step);
+        let deadline = i64::from(robot_terms.time_windows.deadline);
         let mut onward = vec![Onward { latest: i64::from(context.steps), ..Onward::default() }; errand.stops.len() + 1];
-        for (stop, window) in duties.stops.iter().enumerate().rev() {
+        for (stop, window) in robot_terms.stops.iter().enumerate().rev() {
             let (leg, next) = (errand.legs()[stop + 1], onward[stop + 1]);
             let (drive, wait) = (i64::from(leg.steps), i64::from(context.step_after(window.wait)));
             let opens = i64::from(window.visit(context, 0).map_or(0, |visit| visit.steps[1]));

@@ -11,7 +11,7 @@ use crate::world::lists::merged_spans;
 /// The weight of a step too near a robot outside the plan: about what waiting a dozen steps for it costs.
 const PASSERBY: f64 = 24.0;
 /// A stay in the way of such robots costs at most so many of those steps, for a robot that stands is gone round or asked aside.
-const LONGEST_NUISANCE: Cost = 2;
+const MOST_STEPS_IN_THE_WAY: Cost = 2;
 
 /// The spacing from each other robot, and the cost of a step inside it. They are worked out when first asked for.
 struct Others<'a> {
@@ -128,7 +128,7 @@ impl<'a> Traffic<'a> {
             let sum = &mut costs[usize::from(passage.robot as usize >= members)];
             *sum = (*sum + self.others.penalty([point; 2], passage) * Cost::from(steps.min(1 << 14))).min(FORBIDDEN);
         }
-        (costs[0] + costs[1].min(LONGEST_NUISANCE * penalty(PASSERBY, 1.0))).min(FORBIDDEN)
+        (costs[0] + costs[1].min(MOST_STEPS_IN_THE_WAY * penalty(PASSERBY, 1.0))).min(FORBIDDEN)
     }
 
     /// The step from which nobody passes `node`, and the penalty for standing there a step sooner. 0 if somebody stays.

@@ -7,7 +7,7 @@ use crate::planning::timetable_builder::PADDINGS;
 use crate::planning::{Culprit, Flaw, NoPlan, proof};
 
 /// How an attempt failed.
-pub(super) enum Setback {
+pub(super) enum Failure {
     /// The opening found no room or no time for this.
     Opening(Culprit),
     /// The loop could not mend this in its draft.
@@ -16,7 +16,7 @@ pub(super) enum Setback {
     Flaw(Flaw),
 }
 
-impl Setback {
+impl Failure {
     fn culprit(&self) -> Culprit {
         match self {
             Self::Opening(culprit) | Self::Loop(culprit, _) => *culprit,
@@ -26,12 +26,12 @@ impl Setback {
 }
 
 /// The attempt that follows the one in `penalties`.
-pub(super) fn next(context: &Context, penalties: &PenaltyState, setback: &Setback) -> Result<Attempt, NoPlan> {
-    let (attempt, culprit) = (penalties.attempt, setback.culprit());
-    tracing::debug!(?attempt, ?culprit, opened = !matches!(setback, Setback::Opening(_)), "an attempt has failed");
-    let draft = if let Setback::Loop(_, draft) = setback { Some(draft) } else { None };
+pub(super) fn next(context: &Context, penalties: &PenaltyState, failure: &Failure) -> Result<Attempt, NoPlan> {
+    let (attempt, culprit) = (penalties.attempt, failure.culprit());
+    tracing::debug!(?attempt, ?culprit, opened = !matches!(failure, Failure::Opening(_)), "an attempt has failed");
+    let draft = if let Failure::Loop(_, draft) = failure { Some(draft) } else { None };
     let is_out_of_time = penalties.work >= penalties.time_limit(context);
-    let is_exhausted = !is_out_of_time && !matches!(setback, Setback::Flaw(_));
+    let is_exhausted = !is_out_of_time && !matches!(failure, Failure::Flaw(_));
     // What holds off the grid holds for every attempt, so it is looked for once.
     let proof = (attempt.spent == Work(0)).then(|| proof::impossible(context)).flatten();
     if let Some(proof) = proof.or_else(|| is_exhausted.then(|| proof::impossible_on_grid(context, draft, culprit))?) {
@@ -45,7 +45,7 @@ pub(super) fn next(context: &Context, penalties: &PenaltyState, setback: &Setbac
         _ => true,
     };
     let padding_may_help =
-        draft.is_some() || matches!(setback, Setback::Opening(Culprit::Meeting(_))) && attempt.padding == 0;
+        draft.is_some() || matches!(failure, Failure::Opening(Culprit::Meeting(_))) && attempt.padding == 0;
     if !is_out_of_time {
         if padding_may_help && attempt.padding + 1 < PADDINGS && !proof::has_one_timetable(&context.problem) {
             return Ok(Attempt { padding: attempt.padding + 1, ..attempt });
@@ -55,8 +55,8 @@ pub(super) fn next(context: &Context, penalties: &PenaltyState, setback: &Setbac
             return Ok(Attempt { level: attempt.level + 1, is_hurried: false, ..attempt });
         }
     }
-    let trouble = match setback {
-        Setback::Flaw(flaw) => format!("in the best draft, {flaw}"),
+    let trouble = match failure {
+        Failure::Flaw(flaw) => format!("in the best draft, {flaw}"),
         _ if is_out_of_time && (draft.is_none() || culprit == Culprit::Grid) => {
             "not every robot has a path yet".to_owned()
         }

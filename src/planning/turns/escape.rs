@@ -7,7 +7,7 @@ use crate::planning::search::{Ball, Terms};
 use crate::planning::{joint, moves, proof};
 
 /// States of a pair's joint space that are worth a look.
-const PAIR_PATIENCE: usize = 40_000;
+const PAIR_MOST_EXPANDED: usize = 40_000;
 /// The most escapes from one constraint.
 const MOST_ESCAPES: u8 = 8;
 /// The same while it would be quicker to begin again with more time to spare.
@@ -48,8 +48,8 @@ impl PenaltyLoop<'_> {
     }
 
     fn plan_pair(&mut self, robots: [usize; 2], nth: u8) -> Option<Draft> {
-        let patience = PAIR_PATIENCE * (1 + usize::from(nth));
-        let terms = Terms { patience, ..Terms::new(self.context, &self.penalties.weights) };
+        let most_expanded = PAIR_MOST_EXPANDED * (1 + usize::from(nth));
+        let terms = Terms { most_expanded, ..Terms::new(self.context, &self.penalties.weights) };
         moves::replan_pair(&self.draft, robots, terms, &mut self.penalties.work)
     }
 

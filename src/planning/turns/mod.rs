@@ -10,7 +10,7 @@ mod tests;
 
 use std::sync::Arc;
 
-use attempts::Setback;
+use attempts::Failure;
 pub(super) use penalty_loop::PenaltyLoop;
 use state::Conclusion;
 pub(super) use state::{Attempt, PenaltyState, PlannerState, Stage};
@@ -29,7 +29,7 @@ impl PlannerState {
         let outcome = match (self.draft.take(), &penalties.stage) {
             (Some(draft), Stage::Smooth) => {
                 let outcome = self.smooth(context, &draft, &mut penalties);
-                outcome.map(|()| draft).map_err(Setback::Flaw)
+                outcome.map(|()| draft).map_err(Failure::Flaw)
             }
             (Some(draft), Stage::Join | Stage::Ascend | Stage::Shorten) => {
                 let mut penalty_loop = PenaltyLoop { context, draft, penalties };
@@ -37,18 +37,18 @@ impl PlannerState {
                 penalties = penalty_loop.penalties;
                 match outcome {
                     Ok(()) => Ok(penalty_loop.draft),
-                    Err(culprit) => Err(Setback::Loop(culprit, penalty_loop.draft)),
+                    Err(culprit) => Err(Failure::Loop(culprit, penalty_loop.draft)),
                 }
             }
-            _ => open(context, &mut penalties).map_err(Setback::Opening),
+            _ => open(context, &mut penalties).map_err(Failure::Opening),
         };
         tracing::trace!(mover, stage = ?self.penalties.stage, attempt = ?penalties.attempt, work = penalties.work.0, broken = penalties.broken.len(), "turn");
         report_progress(context, &self.penalties, &penalties);
         match outcome {
             Ok(draft) => self.draft = Some(draft),
-            Err(setback) => {
+            Err(failure) => {
                 self.paths.fill(Arc::default());
-                penalties = match attempts::next(context, &penalties, &setback) {
+                penalties = match attempts::next(context, &penalties, &failure) {
                     Ok(attempt) => PenaltyState::new(attempt, mover),
                     Err(no_plan) => {
                         let no_plan = super::specks::blame(&context.problem, no_plan);

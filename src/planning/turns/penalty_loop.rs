@@ -81,7 +81,7 @@ impl PenaltyLoop<'_> {
                 .iter()
                 .any(|breach| matches!(breach.constraint, Constraint::Contact(_)))
         {
-            match moves::plan_somehow(
+            match moves::replan_one_or_ignore_traffic(
                 draft,
                 robot,
                 Terms::new(context, &self.penalties.weights),

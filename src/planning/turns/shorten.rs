@@ -91,7 +91,7 @@ impl<'a> PenaltyLoop<'a> {
         let cost: Cost = robots.iter().map(|&robot| self.draft.cost_of(context, robot)).sum();
         let surcharged = context.problem.slack > 0.0 && robots.iter().any(|&robot| !context.links_of[robot].is_empty());
         let limit = cost + Cost::from(surcharged) * cost / 16 - CELL / 64;
-        Terms { limit, patience: 20_000, ..Terms::hard(context) }
+        Terms { limit, most_expanded: 20_000, ..Terms::hard(context) }
     }
 
     fn keep_if_shorter(&mut self, draft: Option<Draft>) -> bool {

@@ -9,7 +9,7 @@ pub use space::Space;
 use super::context::Context;
 use super::grid::{Grid, MOST_STEPS};
 use super::turns::{self, PenaltyLoop, PenaltyState, Stage};
-use super::validate::Judge;
+use super::validate::Validator;
 use super::{Culprit, NoPlan, Preference, Problem, check, proof};
 
 /// A point in space.
@@ -60,9 +60,10 @@ pub fn plan(space: Arc<Space>, mut problem: Problem, heights: &[[f64; 2]]) -> Re
             .collect()
     };
     let (paths, meetings) = ((0..heights.len()).map(path).collect(), draft.timetable.meetings.clone());
-    let judge = Judge { problem: &context.problem, paths, meetings: &meetings, stops: &[], clearance: &context.sight };
-    judge.judge().map_err(|flaw| NoPlan::not_found(Some(flaw.culprit()), format!("in the best draft, {flaw}")))?;
-    Ok(Flight { paths: judge.paths, length: draft.length(&context), meetings })
+    let validator =
+        Validator { problem: &context.problem, paths, meetings: &meetings, stops: &[], clearance: &context.sight };
+    validator.check().map_err(|flaw| NoPlan::not_found(Some(flaw.culprit()), format!("in the best draft, {flaw}")))?;
+    Ok(Flight { paths: validator.paths, length: draft.length(&context), meetings })
 }
 
 fn grid(space: &Space, problem: &Problem, heights: &[[f64; 2]]) -> Result<Grid, NoPlan> {

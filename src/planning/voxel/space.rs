@@ -1,6 +1,6 @@
 //! A block of voxels, and the graph of a ball that flies through it.
 
-use crate::planning::grid::{Graph, NONE, Node, Point, Sketch, cost_of};
+use crate::planning::grid::{Graph, GraphBuilder, NONE, Node, Point, cost_of};
 
 const MOST_VOXELS: usize = 1 << 21;
 
@@ -69,15 +69,15 @@ impl Space {
 
     /// A node in each voxel that a ball of `radius` fits in, joined to its 26 neighbours, and the nodes of `ends`.
     pub(super) fn graph(&self, radius: f64, reach: f64, ends: &[Point]) -> (Graph, Vec<Node>) {
-        let (mut sketch, mut nodes) = (Sketch::default(), vec![NONE; self.blocked.len()]);
+        let (mut builder, mut nodes) = (GraphBuilder::default(), vec![NONE; self.blocked.len()]);
         let fits = |a: Point, b: Point| self.clearance(a, b, radius) >= radius - 1e-9;
-        let add = |sketch: &mut Sketch, nodes: &[Node], point: Point| {
-            let (node, voxel) = (sketch.add(point, radius), self.voxel(point));
+        let add = |builder: &mut GraphBuilder, nodes: &[Node], point: Point| {
+            let (node, voxel) = (builder.add(point, radius), self.voxel(point));
             for other in between(voxel.map(|index| index - 1), voxel.map(|index| index + 1))
                 .filter_map(|voxel| self.index(voxel))
             {
-                if let Some(&there) = sketch.points.get(nodes[other] as usize).filter(|&&there| fits(point, there)) {
-                    sketch.join(
+                if let Some(&there) = builder.points.get(nodes[other] as usize).filter(|&&there| fits(point, there)) {
+                    builder.join(
                         [node, nodes[other]],
                         [true; 2],
                         cost_of((there - point).norm() / self.side),
@@ -90,15 +90,15 @@ impl Space {
         };
         for (index, voxel) in between([0; 3], self.size.map(|count| count - 1)).enumerate() {
             if !self.blocked[index] && fits(self.centre(voxel), self.centre(voxel)) {
-                nodes[index] = add(&mut sketch, &nodes, self.centre(voxel));
+                nodes[index] = add(&mut builder, &nodes, self.centre(voxel));
             }
         }
         let node_of = |&end: &Point| {
             let own = self.index(self.voxel(end)).map(|index| nodes[index]).filter(|&node| node != NONE);
             own.filter(|_| (self.centre(self.voxel(end)) - end).norm() < 1e-9)
-                .unwrap_or_else(|| add(&mut sketch, &nodes, end))
+                .unwrap_or_else(|| add(&mut builder, &nodes, end))
         };
         let mut ends: Vec<Node> = ends.iter().map(node_of).collect();
-        (sketch.finish(self.side, &mut ends), ends)
+        (builder.finish(self.side, &mut ends), ends)
     }
 }

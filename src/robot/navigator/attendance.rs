@@ -23,7 +23,7 @@ pub(super) struct Attendance {
     me: usize,
     members: Vec<Member>,
     here: usize,
-    standing: usize,
+    reported: usize,
     ready: usize,
     /// Nobody that is waited for was last heard before this.
     all_heard_since: f64,
@@ -34,7 +34,7 @@ impl Attendance {
     pub(super) fn new(now: f64, me: usize, robots: Vec<usize>) -> Self {
         let member = |robot| Member { robot, last_heard: now, is_here: robot == me, ..Member::default() };
         let members = robots.into_iter().map(member).collect();
-        Self { me, members, here: 1, standing: 0, ready: 0, all_heard_since: now }
+        Self { me, members, here: 1, reported: 0, ready: 0, all_heard_since: now }
     }
 
     pub(super) fn place(&self, robot: usize) -> Option<usize> {
@@ -66,7 +66,7 @@ impl Attendance {
     pub(super) fn note_report(&mut self, place: usize, report: &Arc<StartReport>) {
         if self.members[place].report.is_none() {
             self.members[place].report = Some(Arc::clone(report));
-            self.standing += 1;
+            self.reported += 1;
         }
     }
 
@@ -85,7 +85,7 @@ impl Attendance {
     /// Every member's number and stand, once all are known.
     pub(super) fn reports(&self) -> Option<Vec<(usize, Arc<StartReport>)>> {
         let report = |member: &Member| Some((member.robot, member.report.clone()?));
-        (self.standing == self.members.len()).then(|| self.members.iter().filter_map(report).collect())
+        (self.reported == self.members.len()).then(|| self.members.iter().filter_map(report).collect())
     }
 
     pub(super) fn own_report(&self) -> Option<&StartReport> {

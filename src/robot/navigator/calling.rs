@@ -14,7 +14,7 @@ use super::session::{Parcel, Session};
 use crate::robot::drive::SafetyFilter;
 
 /// Seconds after which a caller goes on without a robot that it only invited for being near.
-const ANSWERING: f64 = 3.0;
+const ANSWER_TIMEOUT: f64 = 3.0;
 /// Seconds before a robot that needs a plan calls again: after the first call that came to nothing, and at most.
 pub(super) const RETRYING: [f64; 2] = [0.5, 8.0];
 
@@ -114,7 +114,7 @@ impl Navigator {
             session.call.id.is_of(self.me) && self.epoch.is_some() && session.call.order.is_none()
         };
         let Some(session) = self.session.as_ref().filter(is_own) else { return };
-        let unheard = session.unheard(now, ANSWERING);
+        let unheard = session.unheard(now, ANSWER_TIMEOUT);
         let is_missed = |robot: &usize| session.call.has(*robot) && !unheard.contains(robot);
         let spare = |&&robot: &&usize| {
             !partners(&self.mission, robot, None, false).iter().any(is_missed)
@@ -165,11 +165,11 @@ impl Navigator {
     }
 
     /// The robots from which one that has restarted still hopes to hear what it had done.
-    pub(super) fn unheard_witnesses(&self, now: f64) -> Vec<usize> {
+    pub(super) fn unheard_record_keepers(&self, now: f64) -> Vec<usize> {
         let spec = &self.mission.robots[self.me];
         let has_forgotten = self.journey.is_none() && self.epoch.is_some() && (spec.has_goal || !spec.stops.is_empty());
-        let hopes = has_forgotten && self.first_contact.is_some_and(|then| now < then + ANSWERING);
-        self.peers.witnesses().filter(|&robot| hopes && !self.peers.has_heard(robot)).collect()
+        let hopes = has_forgotten && self.first_contact.is_some_and(|then| now < then + ANSWER_TIMEOUT);
+        self.peers.record_keepers().filter(|&robot| hopes && !self.peers.has_heard(robot)).collect()
     }
 
     /// Calls again if a call lacks a robot that this one cannot plan without, or has one that is dead.

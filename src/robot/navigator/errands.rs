@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::AT_REST;
 use super::phase::Notice;
-use super::start_report::{EventLog, rings, sure_radius};
+use super::start_report::{EventLog, at_goal_radii, sure_radius};
 use super::steering::{face, facing_time, head_for, stop_began, stopping_speed};
 use crate::mission::{AT_GOAL, Mission};
 use crate::planning::{Robot, Stop};
@@ -104,7 +104,7 @@ impl Errands {
     /// What takes the robot onto `place`; `None` while it stands there.
     fn approach(&mut self, situation: Situation, margins: &Margins, place: Vec2) -> Option<Wish> {
         let (body, own) = (&self.mission.robots[self.me].body, situation.own);
-        let (way, inner) = (place - own.position, rings(margins)[0]);
+        let (way, inner) = (place - own.position, at_goal_radii(margins)[0]);
         let has_stopped_there = way.norm() <= inner && own.velocity.norm() < AT_REST;
         self.is_berthed = has_stopped_there || self.is_berthed && way.norm() <= sure_radius(margins);
         if self.is_berthed {

@@ -11,22 +11,22 @@ use super::phase::Notice;
 use super::progress::{Progress, ProgressTable};
 use super::start_report::{EventLog, sure_radius};
 use super::steering::is_facing;
-use super::work::{Appointment, OrderId, Standing};
+use super::work::{Appointment, BookingStatus, OrderId};
 use crate::mission::{AT_GOAL, Mission};
 use crate::robot::drive::{Costmap, Rendezvous, Wish};
 use crate::world::{State, Vec2};
 
 /// Seconds that a new plan gets before the robot may call for another. It doubles with each call in a row, so that a
 /// robot that stays stuck does not keep stopping its neighbours.
-const PATIENCE: f64 = 3.0;
+const FIRST_BACKOFF: f64 = 3.0;
 /// A robot that has driven this many metres of a plan is no longer stuck, and its calls count afresh.
 const UNDER_WAY: f64 = 2.0;
 /// Seconds between two looks at the costmap.
-const CHECKING: f64 = 0.5;
+const LOOK_EVERY: f64 = 0.5;
 /// With no plan that leads round an obstacle, a robot waits this many metres before it, where it sees it go.
 const STANDOFF: f64 = 0.8;
 /// The most seconds between its calls for one.
-const LONGEST_PATIENCE: f64 = 24.0;
+const LONGEST_BACKOFF: f64 = 24.0;
 
 /// Why a robot calls for a new plan.
 pub(super) enum Trouble {
@@ -45,7 +45,7 @@ pub(super) struct Journey {
     mission: Arc<Mission>,
     event_log: EventLog,
     follower: Follower,
-    patience: f64,
+    backoff: f64,
     quiet_until: f64,
     headway: Headway,
     /// The first obstacle on the rest of its route.
@@ -69,8 +69,8 @@ impl Journey {
         let bookings = before.as_ref().map_or(Vec::new(), |old| old.agreement.amended.ids());
         let start = agreement.start().max(time);
         let is_new_route = before.is_some();
-        let (mut event_log, patience) =
-            before.map_or((EventLog::default(), PATIENCE), |old| (old.event_log, old.patience));
+        let (mut event_log, backoff) =
+            before.map_or((EventLog::default(), FIRST_BACKOFF), |old| (old.event_log, old.backoff));
         agreement.amended.renumber(&mut event_log.meetings, &bookings);
         event_log.meetings.retain(|meeting, _| agreement.begun.contains(meeting));
         event_log.stop_began = event_log.stop_under_way(agreement.start());
@@ -82,8 +82,8 @@ impl Journey {
             mission: Arc::clone(mission),
             to_tell: Vec::new(),
             event_log,
-            patience,
-            quiet_until: start + patience,
+            backoff,
+            quiet_until: start + backoff,
             headway: Headway::default(),
             obstruction: None,
             looked_at: f64::NEG_INFINITY,
@@ -183,25 +183,31 @@ impl Journey {
         Some(Appointment { place: self.agreement.meeting_place(number)?, window })
     }
 
-    pub(super) fn standing(&self, id: OrderId) -> Standing {
+    pub(super) fn booking_status(&self, id: OrderId) -> BookingStatus {
         let Some(number) = self.agreement.amended.number_of(id) else {
             let was_held = self.agreement.amended.closed.get(&id) == Some(&true);
-            return if was_held { Standing::Held } else { Standing::Missed("one of its robots has given it up") };
+            return if was_held {
+                BookingStatus::Held
+            } else {
+                BookingStatus::Missed("one of its robots has given it up")
+            };
         };
         let has_left = self.event_log.meetings.get(&number).is_some_and(|span| span.1.is_some());
         match self.agreement.meeting(number) {
-            None if self.agreement.begun.contains(&number) => Standing::Held,
-            None => Standing::Missed("the robots were held up, and no new plan could keep it"),
-            Some(_) if has_left && self.follower.has_seen_kept(number) => Standing::Held,
-            Some(_) if has_left => Standing::Missed("the robot was in place, but had no word that the others were"),
-            Some(_) if self.has_left_path => Standing::Missed("the robot cannot get there"),
-            Some(_) => Standing::Ahead,
+            None if self.agreement.begun.contains(&number) => BookingStatus::Held,
+            None => BookingStatus::Missed("the robots were held up, and no new plan could keep it"),
+            Some(_) if has_left && self.follower.has_seen_kept(number) => BookingStatus::Held,
+            Some(_) if has_left => {
+                BookingStatus::Missed("the robot was in place, but had no word that the others were")
+            }
+            Some(_) if self.has_left_path => BookingStatus::Missed("the robot cannot get there"),
+            Some(_) => BookingStatus::Ahead,
         }
     }
 
     /// Holds the rest of its route against the costmap, now and then.
     pub(super) fn look_ahead(&mut self, time: f64, costmap: &Costmap) {
-        if time >= self.looked_at + CHECKING {
+        if time >= self.looked_at + LOOK_EVERY {
             let trajectory = &self.agreement.itinerary.trajectory;
             let (route, along) = (&trajectory.route, self.follower.along());
             let corners = route.corners().iter().filter(|corner| corner.along > along).map(|corner| corner.position);
@@ -265,10 +271,10 @@ impl Journey {
         if self.headway.watch(time, self.follower.along(), setback) {
             if is_setting_off {
                 // It moves again, so the next plan can be trusted, and is worth having soon.
-                self.quiet_until = self.quiet_until.min(time + PATIENCE);
+                self.quiet_until = self.quiet_until.min(time + FIRST_BACKOFF);
             }
             if self.follower.along() > UNDER_WAY {
-                self.patience = PATIENCE;
+                self.backoff = FIRST_BACKOFF;
             }
         } else if self.headway.is_lost(body) {
             self.has_left_path = true;
@@ -279,13 +285,13 @@ impl Journey {
     /// Why to call for a new plan now, if at all.
     pub(super) fn trouble(&mut self, time: f64, own: &State, peers: &ProgressTable) -> Option<Trouble> {
         // A new obstacle is news to the plan, however young that is.
-        let is_news = self.obstruction.is_some() && !self.has_called && time > self.agreement.start() + CHECKING;
+        let is_news = self.obstruction.is_some() && !self.has_called && time > self.agreement.start() + LOOK_EVERY;
         if time < self.quiet_until && !is_news || self.has_left_path {
             return None;
         }
         if let Some(obstacle) = self.obstruction {
-            let pause = if is_news { PATIENCE } else { (2.0 * self.patience).min(LONGEST_PATIENCE) };
-            (self.has_called, self.patience, self.quiet_until) = (true, pause, time + pause);
+            let pause = if is_news { FIRST_BACKOFF } else { (2.0 * self.backoff).min(LONGEST_BACKOFF) };
+            (self.has_called, self.backoff, self.quiet_until) = (true, pause, time + pause);
             return Some(Trouble::Obstructed(obstacle));
         }
         let partner = self.follower.lost_partner(time, peers);
@@ -296,8 +302,8 @@ impl Journey {
         } else {
             Trouble::Promise(self.follower.lateness(time, own, &self.event_log)?)
         };
-        self.patience *= 2.0;
-        self.quiet_until = time + self.patience;
+        self.backoff *= 2.0;
+        self.quiet_until = time + self.backoff;
         Some(trouble)
     }
 }

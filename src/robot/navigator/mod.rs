@@ -282,11 +282,11 @@ impl Navigator {
         self.conclude(now);
         self.review_orders(now, filter);
         self.review_calls(now, filter);
-        let witnesses = self.unheard_witnesses(now);
-        if witnesses.is_empty() {
+        let record_keepers = self.unheard_record_keepers(now);
+        if record_keepers.is_empty() {
             self.report_start(now, filter);
         }
-        self.peers.ask(witnesses.into_iter().map(|robot| (robot, f64::INFINITY)));
+        self.peers.ask(record_keepers.into_iter().map(|robot| (robot, f64::INFINITY)));
         let job = self.next_job(now);
         self.review(now);
         let (Membership { incarnation, serial, .. }, clock) = (&self.membership, self.epoch.map(|epoch| now - epoch));
@@ -309,7 +309,7 @@ impl Navigator {
 
     fn progress(&self) -> Progress {
         let Some(journey) = &self.journey else {
-            return Progress { record: self.peers.witnessed, ..Progress::default() };
+            return Progress { record: self.peers.recalled, ..Progress::default() };
         };
         let stops_made = journey.event_log().stops_made.min(self.mission.robots[self.me].stops.len());
         let record = Record { stops_made, is_reassigned: self.orders.task.is_reassigned };

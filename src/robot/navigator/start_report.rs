@@ -21,14 +21,14 @@ const MOST_CELLS: usize = 8192;
 
 /// A robot that has reached a point within the first radius is surely within [`AT_GOAL`] of the centre, and one that
 /// has reached a point beyond the second is surely not.
-pub(super) fn rings(margins: &Margins) -> [f64; 2] {
+pub(super) fn at_goal_radii(margins: &Margins) -> [f64; 2] {
     let doubt = margins.doubt() + margins.tolerance;
     [(AT_GOAL - doubt).max(margins.tolerance), AT_GOAL + doubt]
 }
 
 /// A robot that believes itself within this many metres of a place is within [`AT_GOAL`] of it, if it can tell at all.
 pub(super) fn sure_radius(margins: &Margins) -> f64 {
-    rings(margins)[0] + 2.0 * margins.tolerance
+    at_goal_radii(margins)[0] + 2.0 * margins.tolerance
 }
 
 /// When a robot's own events happened, in mission time.

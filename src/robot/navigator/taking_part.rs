@@ -21,7 +21,7 @@ const COUNTDOWN: f64 = 1.0;
 /// A robot whose odometry never settles is taken to stand after this many seconds on top of its braking time.
 const SETTLING: f64 = 1.0;
 /// Seconds after which a restarted robot that got no plan tries again.
-const RESTING: f64 = 15.0;
+const RETRY_AFTER_FAILURE: f64 = 15.0;
 
 impl Navigator {
     /// Reports once the robot stands.
@@ -47,7 +47,7 @@ impl Navigator {
             margins: Margins::new(&body, &self.assumptions),
             improvement: improvement.map(|options| (options.seconds.clamp(0.0, LONGEST_IMPROVEMENT), options.prefer)),
             ready_at: time.map(|time| (time + lead).max(0.0)),
-            stops_made: event_log.as_ref().map_or(self.peers.witnessed.stops_made, |log| log.stops_made),
+            stops_made: event_log.as_ref().map_or(self.peers.recalled.stops_made, |log| log.stops_made),
             event_log,
             traffic: if call.id.is_of(self.me) { traffic() } else { Vec::new() },
             obstacles: obstacles.unwrap_or_default(),
@@ -61,7 +61,7 @@ impl Navigator {
     /// What it has to do if this call's order is accepted, and what it has done of that.
     fn work_and_log(&mut self, call: &Call) -> (Work, Option<EventLog>) {
         let (spec, mut log) = (&self.mission.robots[self.me], self.journey.as_ref().map(Journey::report));
-        if self.peers.witnessed.is_reassigned {
+        if self.peers.recalled.is_reassigned {
             self.orders.note_reassigned(spec.goal);
         }
         let arrived = log.as_ref().and_then(|log| log.arrived).filter(|_| self.orders.goal() == Some(spec.goal));
@@ -127,7 +127,7 @@ impl Navigator {
                 self.last_refusal = Some(reason.to_string());
                 self.notices.push(Notice::KeepsOldPlan(reason.to_string()));
             }
-            (Err(reason), None) => (self.phase, self.next_call.0) = (Phase::Failed(reason), now + RESTING),
+            (Err(reason), None) => (self.phase, self.next_call.0) = (Phase::Failed(reason), now + RETRY_AFTER_FAILURE),
         }
     }
 }

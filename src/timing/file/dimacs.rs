@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::Draft;
+use super::NetworkBuilder;
 use crate::timing::Network;
 use crate::timing::nanos::LARGEST_TIME;
 use crate::world::FileError;
@@ -73,11 +73,11 @@ impl<'a> Lines<'a> {
 
     fn into_network(mut self) -> Result<Network, (usize, String)> {
         self.check_nothing_is_lost()?;
-        let mut draft = Draft::default();
+        let mut builder = NetworkBuilder::default();
         let mut events = HashMap::new();
         self.owners.remove(ZERO);
         for (&vertex, &(line, label)) in &self.labels {
-            if draft.events.contains_key(label) {
+            if builder.events.contains_key(label) {
                 return Err((line, format!("another vertex has the label {}; rename one", quoted(label))));
             }
             if label != ZERO {
@@ -86,20 +86,20 @@ impl<'a> Lines<'a> {
                 if agent == "-1" {
                     return Err((line, format!("{} is marked as shared; give it to one agent", quoted(label))));
                 }
-                draft.add_event(label, agent, f64::NEG_INFINITY, f64::INFINITY);
+                builder.add_event(label, agent, f64::NEG_INFINITY, f64::INFINITY);
             }
-            events.insert(vertex, draft.events.get(label).copied());
+            events.insert(vertex, builder.events.get(label).copied());
         }
         if let Some((line, label)) = self.owners.iter().map(|(label, &(line, _))| (line, label)).min() {
             return Err((line, format!("no vertex has the label {}", quoted(label))));
         }
         for &Arc { line, u, v, weight } in &self.refinements {
             let event = |vertex| events.get(&vertex).copied().ok_or((line, format!("vertex {vertex} has no label")));
-            if !draft.constrain(event(v)?, event(u)?, f64::NEG_INFINITY, weight) {
+            if !builder.constrain(event(v)?, event(u)?, f64::NEG_INFINITY, weight) {
                 return Err((line, "asks that time 0 differ from itself".into()));
             }
         }
-        Ok(draft.network)
+        Ok(builder.network)
     }
 
     /// A file that was cut short, or that keeps bounds where they are not read, would seem freer than it is.

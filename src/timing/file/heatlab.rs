@@ -1,13 +1,13 @@
 //! The JSON of Harvey Mudd College's HEATlab. Node 0 is time 0, and distributions are ignored.
 
-use super::{Draft, MOST_VALUES, span};
+use super::{MOST_VALUES, NetworkBuilder, span};
 use crate::timing::Network;
 use crate::world::FileError;
 use crate::world::yaml::{Field, Table};
 
 pub(super) fn read(root: &Field<'_>) -> Result<Network, FileError> {
     let file = root.open_table()?;
-    let mut draft = Draft::default();
+    let mut builder = NetworkBuilder::default();
     for (index, entry) in file.list("nodes", MOST_VALUES)?.iter().enumerate() {
         let id = entry.called(format!("entry {} of nodes", index + 1)).open_table()?.require("node_id", "1")?;
         let id = id.whole_number()?;
@@ -19,7 +19,7 @@ pub(super) fn read(root: &Field<'_>) -> Result<Network, FileError> {
         let owner =
             owner.whole_number().map(|id| id.to_string()).or_else(|_| owner.text("an agent").map(String::from))?;
         let (earliest, latest) = written_span(&node, "min_domain", "max_domain")?;
-        if !draft.add_event(&id.to_string(), &owner, earliest, latest) {
+        if !builder.add_event(&id.to_string(), &owner, earliest, latest) {
             return Err(node.at("node_id").error("an earlier node has this id; renumber one"));
         }
     }
@@ -30,7 +30,7 @@ pub(super) fn read(root: &Field<'_>) -> Result<Network, FileError> {
             let field = constraint.require(key, "1")?;
             match field.whole_number()? {
                 0 => Ok(None),
-                id => match draft.events.get(&id.to_string()) {
+                id => match builder.events.get(&id.to_string()) {
                     None => Err(field.error(format!("no node has the id {id}"))),
                     known => Ok(known.copied()),
                 },
@@ -38,11 +38,11 @@ pub(super) fn read(root: &Field<'_>) -> Result<Network, FileError> {
         };
         let (first, then) = (event("first_node")?, event("second_node")?);
         let (min, max) = written_span(&constraint, "min_duration", "max_duration")?;
-        if !draft.constrain(first, then, min, max) {
+        if !builder.constrain(first, then, min, max) {
             return Err(entry.error("asks that time 0 differ from itself"));
         }
     }
-    Ok(draft.network)
+    Ok(builder.network)
 }
 
 /// This format has keys of all sorts, so a misspelt bound can only be caught as a missing one.

@@ -3,7 +3,7 @@
 use serde::{Serialize, Serializer};
 use serde_json::json;
 
-use super::{Draft, MOST_VALUES, Schedule, TIME, span};
+use super::{MOST_VALUES, NetworkBuilder, Schedule, TIME, span};
 use crate::timing::{Network, Window};
 use crate::world::FileError;
 use crate::world::text::{no_such, quoted, suggestion};
@@ -23,7 +23,7 @@ pub(super) fn read(root: &Field<'_>) -> Result<Schedule, FileError> {
     // The last four are notes that a user may keep beside a network.
     let file =
         root.table(&["version", "events", "constraints", "windows", "name", "comment", "description", "$schema"])?;
-    let mut draft = Draft::default();
+    let mut builder = NetworkBuilder::default();
     let example = r#"[{"name": "ada.depart", "agent": "ada", "earliest": 0, "latest": 60}]"#;
     for (index, entry) in file.require("events", example)?.list(MOST_VALUES)?.iter().enumerate() {
         let name = entry.peek("name").and_then(|name| name.as_text());
@@ -35,7 +35,7 @@ pub(super) fn read(root: &Field<'_>) -> Result<Schedule, FileError> {
         }
         let agent = event.require("agent", "\"ada\"")?.text("an agent's name")?;
         let (earliest, latest) = span(&event, "earliest", "latest")?;
-        if !draft.add_event(name, agent, earliest, latest) {
+        if !builder.add_event(name, agent, earliest, latest) {
             return Err(event.at("name").error("an earlier event has this name; rename one"));
         }
     }
@@ -44,22 +44,22 @@ pub(super) fn read(root: &Field<'_>) -> Result<Schedule, FileError> {
         let event = |key: &str| {
             let field = constraint.require(key, "\"ada.depart\"")?;
             let name = field.text("an event's name")?;
-            let known = draft.network.events.iter().map(|event| &event.name);
-            draft.events.get(name).copied().ok_or_else(|| field.error(no_such("event", name, known)))
+            let known = builder.network.events.iter().map(|event| &event.name);
+            builder.events.get(name).copied().ok_or_else(|| field.error(no_such("event", name, known)))
         };
         let (first, then, (min, max)) = (event("first")?, event("then")?, span(&constraint, "min", "max")?);
-        draft.network.constrain(first, then, min, max);
+        builder.network.constrain(first, then, min, max);
     }
-    let windows = file.get("windows").map(|windows| read_windows(&windows, &draft)).transpose()?;
-    Ok(Schedule { network: draft.network, windows })
+    let windows = file.get("windows").map(|windows| read_windows(&windows, &builder)).transpose()?;
+    Ok(Schedule { network: builder.network, windows })
 }
 
-fn read_windows(field: &Field<'_>, draft: &Draft) -> Result<Vec<Window>, FileError> {
+fn read_windows(field: &Field<'_>, builder: &NetworkBuilder) -> Result<Vec<Window>, FileError> {
     let table = field.open_table()?;
-    let mut windows = vec![None; draft.network.events.len()];
+    let mut windows = vec![None; builder.network.events.len()];
     for (name, window) in table.entries() {
-        let Some(&event) = draft.events.get(name.trim()) else {
-            let known: Vec<&str> = draft.network.events.iter().map(|event| event.name.as_str()).collect();
+        let Some(&event) = builder.events.get(name.trim()) else {
+            let known: Vec<&str> = builder.network.events.iter().map(|event| event.name.as_str()).collect();
             return Err(window.error(format!("no event has this name; {}", suggestion(name, &known))));
         };
         let [lo, hi] = &window.list(2)?[..] else { return Err(window.expected("[earliest, latest]")) };
@@ -68,7 +68,7 @@ fn read_windows(field: &Field<'_>, draft: &Draft) -> Result<Vec<Window>, FileErr
     let lacks = |name: &str| field.error(format!("event {} has none; add it, or remove `windows`", quoted(name)));
     windows
         .into_iter()
-        .zip(&draft.network.events)
+        .zip(&builder.network.events)
         .map(|(window, event)| window.ok_or_else(|| lacks(&event.name)))
         .collect()
 }

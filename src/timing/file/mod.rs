@@ -93,13 +93,13 @@ fn parse_json(text: &str, file: &str) -> Result<Document, FileError> {
 
 /// A network in the making, whose agents and events are known by name.
 #[derive(Default)]
-struct Draft {
+struct NetworkBuilder {
     network: Network,
     agents: HashMap<String, usize>,
     events: HashMap<String, usize>,
 }
 
-impl Draft {
+impl NetworkBuilder {
     /// False if the name is taken.
     fn add_event(&mut self, name: &str, agent: &str, earliest: f64, latest: f64) -> bool {
         let agent = *self.agents.entry(agent.into()).or_insert_with(|| self.network.add_agent(agent));

@@ -2,7 +2,7 @@
 
 use super::super::profile::{Profile, Stretch};
 use super::super::trajectory::Trajectory;
-use super::CAUTION;
+use super::DRIVE_TIME_FACTOR;
 use crate::planning::Meeting;
 use crate::world::lists::{distinct, distinct_reals, tied_groups};
 
@@ -33,7 +33,7 @@ impl Convoy {
         let members: Vec<&Trajectory> = robots.iter().map(|&robot| trajectories[robot]).collect();
         let stretches: Vec<Stretch> = (0..moments.len() - 1).map(|index| stretch(&members, moments, index)).collect();
         let (profile, span) = (Profile::new(&stretches), [moments[0], moments[moments.len() - 1]]);
-        let stretch = if keeps_plan_times { (span[1] - span[0]) / profile.duration() } else { CAUTION };
+        let stretch = if keeps_plan_times { (span[1] - span[0]) / profile.duration() } else { DRIVE_TIME_FACTOR };
         Self { robots, span, profile, stretch }
     }
 

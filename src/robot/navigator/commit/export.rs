@@ -6,7 +6,7 @@ use crate::robot::navigator::remainder::Remainder;
 use crate::timing::Network;
 
 /// The share of the room that is set aside. Rounding must not make a cycle of what was stretched to its limit.
-const SAFELY: f64 = 0.999;
+const USED_SHARE: f64 = 0.999;
 
 /// The network, the same with room set aside, and the seconds to add to the late end of each window of the second.
 pub(super) fn networks(
@@ -15,7 +15,7 @@ pub(super) fn networks(
     remainder: &Remainder,
 ) -> (Network, Network, Vec<f64>) {
     let windows = (0..marked.marks.len()).map(|mark| reserve.window(Node::Mark(mark)));
-    let widths: Vec<f64> = windows.map(|[early, late]| SAFELY * (late - early).max(0.0)).collect();
+    let widths: Vec<f64> = windows.map(|[early, late]| USED_SHARE * (late - early).max(0.0)).collect();
     let no_room = vec![0.0; widths.len().max(marked.bounds.len())];
     let network = export(marked, reserve, remainder, &no_room, &no_room);
     (network, export(marked, reserve, remainder, &widths, &reserve.slacks), widths)
@@ -33,7 +33,7 @@ fn export(
     let mut constraints = Vec::new();
     for (&bound, slack) in marked.bounds.iter().zip(slacks) {
         let Bound { first, then, min, cause } = reserve.admitted(bound);
-        let min = min + SAFELY * slack;
+        let min = min + USED_SHARE * slack;
         if let (Node::Mark(first), Node::Mark(then)) = (first, then) {
             if cause.is_own_time() {
                 constraints.push((first, then, min + (widths[first] - widths[then]).max(0.0)));

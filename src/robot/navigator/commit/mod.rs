@@ -28,9 +28,9 @@ use crate::planning::{Plan, Problem};
 use crate::timing::{Network, Window};
 
 /// A drive is promised to take this many times as long as it would on an empty floor.
-const CAUTION: f64 = 1.05;
+const DRIVE_TIME_FACTOR: f64 = 1.05;
 /// The share of its least driving time that a robot reckons with, so that it calls for no new plan in vain.
-pub(super) const HOPE: f64 = 0.95;
+pub(super) const BEST_CASE_FACTOR: f64 = 0.95;
 
 /// What an event means for the robot. Meetings and stops have their number in the mission.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -7,7 +7,7 @@ use super::super::remainder::Remainder;
 use super::super::trajectory::Trajectory;
 use super::convoy::{Convoy, convoys};
 use super::order::{Moment, Order, orders};
-use super::{CAUTION, Role};
+use super::{DRIVE_TIME_FACTOR, Role};
 use crate::planning::{Culprit, Plan};
 
 /// Seconds of width that any window needs: events are seen at ticks, by clocks that differ a little.
@@ -208,12 +208,15 @@ impl MissionNetwork {
                 let (mark, margins) = (&mut self.marks[index], &trajectory.margins);
                 let reached = profile.reaches(mark.along - margins.tolerance).max(driven);
                 let setting_off = if driven == 0.0 && reached > 0.0 { margins.latency } else { 0.0 };
-                let min =
-                    if convoy.is_some() { 0.0 } else { CAUTION * (reached - driven + mark.turning) + setting_off };
+                let min = if convoy.is_some() {
+                    0.0
+                } else {
+                    DRIVE_TIME_FACTOR * (reached - driven + mark.turning) + setting_off
+                };
                 // A robot that has had to wait must gather speed again.
                 let restart = 0.5 * profile.at(reached).1 / trajectory.body.max_accel;
                 mark.width = f64::from(reached > 0.0 || mark.role.is_stop()) * LEAST_WIDTH
-                    + f64::from(mark.is_gate) * CAUTION * restart;
+                    + f64::from(mark.is_gate) * DRIVE_TIME_FACTOR * restart;
                 if let Role::ConvoyStart(number) = mark.role {
                     convoy = Some(number);
                 }

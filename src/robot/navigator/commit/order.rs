@@ -59,7 +59,7 @@ pub(super) fn orders(trajectories: &[&Trajectory]) -> (Vec<Order>, Vec<Vec<Order
     }
     let (mut orders, mut exact) = (Vec::new(), Vec::new());
     for (second, own) in samples.iter().enumerate() {
-        let mut stairs: BTreeMap<usize, Vec<Stair>> = BTreeMap::new();
+        let mut pairs: BTreeMap<usize, Vec<SamplePair>> = BTreeMap::new();
         for (entry, here) in own.iter().skip(1).enumerate() {
             let (x, y) = cell_of(here.position);
             let near = (-1..=1).flat_map(|dx| (-1..=1).map(move |dy| (x + dx, y + dy)));
@@ -70,18 +70,17 @@ pub(super) fn orders(trajectories: &[&Trajectory]) -> (Vec<Order>, Vec<Vec<Order
                 let is_shared =
                     |&index: &usize| (theirs[index].position - here.position).norm() < radii[*first] + radii[second];
                 // Only the latest counts, so a shift of many rounds need not look at them all.
-                let known = stairs.get(first).and_then(|stairs| stairs.last()).map_or(0, |stair| stair.exit);
+                let known = pairs.get(first).and_then(|pairs| pairs.last()).map_or(0, |pair| pair.exit);
                 let earlier = indices[..indices.partition_point(is_out_before)].iter().rev().copied();
                 if let Some(index) = earlier.take_while(|&index| index >= known).find(is_shared) {
-                    climb(stairs.entry(*first).or_default(), Stair { exit: index + 1, entry });
+                    add_unless_implied(pairs.entry(*first).or_default(), SamplePair { exit: index + 1, entry });
                 }
             }
         }
-        let each = stairs.iter().flat_map(|(&first, stairs)| stairs.iter().map(move |&stair| (first, stair)));
-        exact.push(each.map(|(first, stair)| order(&samples, [first, second], stair)).collect());
-        let thinned = |stride| {
-            stairs.iter().flat_map(|(&first, stairs)| waits(&samples, [first, second], stairs, stride)).collect()
-        };
+        let each = pairs.iter().flat_map(|(&first, pairs)| pairs.iter().map(move |&pair| (first, pair)));
+        exact.push(each.map(|(first, pair)| order(&samples, [first, second], pair)).collect());
+        let thinned =
+            |stride| pairs.iter().flat_map(|(&first, pairs)| waits(&samples, [first, second], pairs, stride)).collect();
         let few_enough = [0, 4, 16].into_iter().map(thinned).find(|waits: &Vec<Order>| waits.len() <= MOST_ORDERS);
         orders.extend(few_enough.unwrap_or_else(|| thinned(64)));
     }
@@ -90,14 +89,14 @@ pub(super) fn orders(trajectories: &[&Trajectory]) -> (Vec<Order>, Vec<Vec<Order
 }
 
 /// The orders in which `second` waits for `first`, at most one in `stride` samples of a shared place.
-fn waits(samples: &[Vec<Sample>], [first, second]: [usize; 2], stairs: &[Stair], stride: usize) -> Vec<Order> {
-    let gap = |stair: Stair| samples[second][stair.entry].left - samples[first][stair.exit].reached;
-    let coarse = merged(stairs, stride, gap).into_iter().map(|stair| rounded(stair, samples[first].len() - 1, gap));
-    coarse.map(|stair| order(samples, [first, second], stair)).collect()
+fn waits(samples: &[Vec<Sample>], [first, second]: [usize; 2], pairs: &[SamplePair], stride: usize) -> Vec<Order> {
+    let gap = |pair: SamplePair| samples[second][pair.entry].left - samples[first][pair.exit].reached;
+    let coarse = merged(pairs, stride, gap).into_iter().map(|pair| rounded(pair, samples[first].len() - 1, gap));
+    coarse.map(|pair| order(samples, [first, second], pair)).collect()
 }
 
-fn order(samples: &[Vec<Sample>], [first, second]: [usize; 2], stair: Stair) -> Order {
-    let (out, into) = (&samples[first][stair.exit], &samples[second][stair.entry]);
+fn order(samples: &[Vec<Sample>], [first, second]: [usize; 2], pair: SamplePair) -> Order {
+    let (out, into) = (&samples[first][pair.exit], &samples[second][pair.entry]);
     Order {
         exit: Moment { robot: first, along: out.along, time: out.reached },
         entry: Moment { robot: second, along: into.along, time: into.left },
@@ -120,41 +119,41 @@ fn sample(route: &Route, radius: f64) -> Vec<Sample> {
 
 /// The first robot reaches its sample `exit` before the second leaves its sample `entry`.
 #[derive(Clone, Copy)]
-struct Stair {
+struct SamplePair {
     exit: usize,
     entry: usize,
 }
 
 /// Keeps only the stairs that no earlier one implies; they come in the order of `entry`.
-fn climb(stairs: &mut Vec<Stair>, next: Stair) {
-    match stairs.last_mut() {
+fn add_unless_implied(pairs: &mut Vec<SamplePair>, next: SamplePair) {
+    match pairs.last_mut() {
         Some(last) if next.exit <= last.exit => {}
         Some(last) if next.entry == last.entry => last.exit = next.exit,
-        _ => stairs.push(next),
+        _ => pairs.push(next),
     }
 }
 
 /// Joins neighbouring stairs into one that implies them, as long as half of the plan's gap is left.
-fn merged(stairs: &[Stair], stride: usize, gap: impl Fn(Stair) -> f64) -> Vec<Stair> {
-    let mut joined: Vec<Stair> = Vec::new();
+fn merged(pairs: &[SamplePair], stride: usize, gap: impl Fn(SamplePair) -> f64) -> Vec<SamplePair> {
+    let mut joined: Vec<SamplePair> = Vec::new();
     let mut previous_entry = 0;
-    for &stair in stairs {
-        let is_same_place = stair.entry <= previous_entry + 2;
-        previous_entry = stair.entry;
+    for &pair in pairs {
+        let is_same_place = pair.entry <= previous_entry + 2;
+        previous_entry = pair.entry;
         match joined.last_mut().filter(|_| is_same_place) {
-            Some(last) if gap(Stair { exit: stair.exit, ..*last }) >= gap(stair) / 2.0 => last.exit = stair.exit,
-            Some(last) if stair.entry < last.entry + stride => {}
-            _ => joined.push(stair),
+            Some(last) if gap(SamplePair { exit: pair.exit, ..*last }) >= gap(pair) / 2.0 => last.exit = pair.exit,
+            Some(last) if pair.entry < last.entry + stride => {}
+            _ => joined.push(pair),
         }
     }
     joined
 }
 
 /// Moves both ends outwards to round sample numbers where the gap allows, so that many orders share few events.
-fn rounded(stair: Stair, last: usize, gap: impl Fn(Stair) -> f64) -> Stair {
+fn rounded(pair: SamplePair, last: usize, gap: impl Fn(SamplePair) -> f64) -> SamplePair {
     let to =
-        |unit: usize| Stair { exit: stair.exit.next_multiple_of(unit).min(last), entry: stair.entry / unit * unit };
-    [32, 16, 8, 4].into_iter().map(to).find(|&coarse| gap(coarse) >= 0.8 * gap(stair)).unwrap_or(stair)
+        |unit: usize| SamplePair { exit: pair.exit.next_multiple_of(unit).min(last), entry: pair.entry / unit * unit };
+    [32, 16, 8, 4].into_iter().map(to).find(|&coarse| gap(coarse) >= 0.8 * gap(pair)).unwrap_or(pair)
 }
 
 #[cfg(test)]

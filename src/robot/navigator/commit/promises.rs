@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::super::remainder::Remainder;
-use super::super::start_report::rings;
+use super::super::start_report::at_goal_radii;
 use super::super::trajectory::{Halt, Trajectory};
 use super::Role;
 use super::network::{Cause, MissionNetwork, Node};
@@ -40,7 +40,8 @@ impl MissionNetwork {
 
     /// `None` if the robot has departed already, or if no rule asks and it may never.
     fn add_departure(&mut self, remainder: &Remainder, robot: usize, trajectory: &Trajectory) -> Option<Bracket> {
-        let (route, home, [inner, outer]) = (&trajectory.route, remainder.homes[robot]?, rings(&trajectory.margins));
+        let (route, home, [inner, outer]) =
+            (&trajectory.route, remainder.homes[robot]?, at_goal_radii(&trajectory.margins));
         let along = route.first_exit(home, inner)?;
         let before = self.add_mark("depart", Role::Depart, Moment { robot, along, time: route.leaves(along) });
         let cause = Cause::Promise(Culprit::Deadline(robot));
@@ -51,7 +52,8 @@ impl MissionNetwork {
 
     /// `None` if the robot has no goal, or has arrived already and stays, or if no rule asks.
     fn add_arrival(&mut self, remainder: &Remainder, robot: usize, trajectory: &Trajectory) -> Option<Bracket> {
-        let (route, goal, [inner, outer]) = (&trajectory.route, remainder.goals[robot]?, rings(&trajectory.margins));
+        let (route, goal, [inner, outer]) =
+            (&trajectory.route, remainder.goals[robot]?, at_goal_radii(&trajectory.margins));
         if remainder.is_parked[robot] && route.last_entry(goal, AT_GOAL).is_none() {
             return None;
         }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::network::{Bound, Cause, MissionNetwork, Node};
 use super::reserve::Reserve;
-use super::{CAUTION, HOPE, Role};
+use super::{BEST_CASE_FACTOR, DRIVE_TIME_FACTOR, Role};
 
 /// An event that another must follow, for the sake of a meeting or a timing rule.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -133,7 +133,11 @@ impl Dependencies {
         }
         while let Some((_, time, node, promise)) = open.pop() {
             for bound in self.incoming.get(&node).into_iter().flatten().filter(|bound| bound.min >= 0.0) {
-                let seconds = if bound.cause == Cause::Drive { bound.min * HOPE / CAUTION } else { bound.min };
+                let seconds = if bound.cause == Cause::Drive {
+                    bound.min * BEST_CASE_FACTOR / DRIVE_TIME_FACTOR
+                } else {
+                    bound.min
+                };
                 lower(bound.first, f64::from_bits(time) - seconds, promise, &mut open);
             }
         }

@@ -1,7 +1,7 @@
 //! Closes the distance to a partner that stands out of reach.
 
 use super::super::commit::{Itinerary, Role};
-use super::super::start_report::rings;
+use super::super::start_report::at_goal_radii;
 use super::{Follower, Situation};
 use crate::robot::drive::Wish;
 use crate::world::{State, Vec2};
@@ -35,7 +35,7 @@ impl Follower {
             self.ahead().iter().any(|checkpoint| checkpoint.role == Role::Depart && time < checkpoint.opens);
         let has_arrived = *is_arrival_promised && self.ahead().iter().all(|checkpoint| checkpoint.role != Role::Arrive);
         let centres = home.filter(|_| must_stay).into_iter().chain(goal.filter(|_| has_arrived));
-        let inner = rings(&trajectory.margins)[0];
+        let inner = at_goal_radii(&trajectory.margins)[0];
         centres.fold(point, |point, centre| kept_near(point, place, centre, inner))
     }
 

@@ -1,6 +1,6 @@
 //! Sees lateness coming.
 
-use super::super::commit::{Checkpoint, HOPE, Role};
+use super::super::commit::{BEST_CASE_FACTOR, Checkpoint, Role};
 use super::super::phase::Notice;
 use super::super::start_report::EventLog;
 use super::Follower;
@@ -28,7 +28,7 @@ impl Follower {
             // No delay is longer than the way that it is suffered on.
             let suffered = delay.min(seconds);
             (driven, delay) = (driven + seconds, delay - suffered);
-            time = (time + HOPE * (seconds + suffered)).max(checkpoint.earliest);
+            time = (time + BEST_CASE_FACTOR * (seconds + suffered)).max(checkpoint.earliest);
             match checkpoint.role {
                 Role::StopStart(number) => stop_began = stop_began.or(Some(time.max(self.stop(number).from))),
                 Role::StopEnd(number) => time = time.max(stop_began.take().unwrap_or(now) + self.stop(number).wait),

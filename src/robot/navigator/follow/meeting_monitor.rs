@@ -171,7 +171,12 @@ impl MeetingMonitor {
     }
 
     /// What to tell the others, for these meetings, each with whether the robot is in place for it.
-    pub(super) fn word(&self, time: f64, meetings: &[(usize, bool)], progress: Option<f64>) -> Option<Rendezvous> {
+    pub(super) fn rendezvous(
+        &self,
+        time: f64,
+        meetings: &[(usize, bool)],
+        progress: Option<f64>,
+    ) -> Option<Rendezvous> {
         let mut reaches: BTreeMap<usize, Option<f64>> = BTreeMap::new();
         for &(number, is_in_place) in meetings {
             let meeting = self.meeting(number);

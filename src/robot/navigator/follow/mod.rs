@@ -23,7 +23,7 @@ use tracker::{Rest, Tracker};
 
 use super::commit::{Checkpoint, Convoy, Itinerary, Role};
 use super::progress::ProgressTable;
-use super::start_report::{EventLog, rings, sure_radius};
+use super::start_report::{EventLog, at_goal_radii, sure_radius};
 use crate::mission::Mission;
 use crate::robot::drive::pilot::Neighbour;
 use crate::robot::drive::{Rendezvous, Wish};
@@ -196,7 +196,7 @@ impl Follower {
         let next_start = self.ahead().iter().find(|checkpoint| matches!(checkpoint.role, Role::ConvoyStart(_)));
         let told = self.progress().map(|own| pace::told(own, self.monitor.slowest(&self.attending), is_held));
         let progress = told.or(next_start.map(|checkpoint| checkpoint.window[0].min(time)));
-        self.monitor.word(time, &self.watched(time).collect::<Vec<_>>(), progress)
+        self.monitor.rendezvous(time, &self.watched(time).collect::<Vec<_>>(), progress)
     }
 
     /// The meetings that it is in place for, with true, and those at its next rest.
@@ -227,7 +227,7 @@ impl Follower {
         let trajectory = &self.itinerary.trajectory;
         let Some(checkpoint) = self.ahead().iter().find(|checkpoint| checkpoint.role.is_rest()) else {
             let end = trajectory.route.end();
-            let to_goal = |goal: Vec2| rings(&trajectory.margins)[0] - (end.position - goal).norm();
+            let to_goal = |goal: Vec2| at_goal_radii(&trajectory.margins)[0] - (end.position - goal).norm();
             let leeway = self.itinerary.goal.map_or(self.tracker.astray(), to_goal);
             return Rest { along: end.along, leeway };
         };

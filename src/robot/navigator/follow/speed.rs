@@ -1,7 +1,7 @@
 //! How fast to drive, so that no event and no gate is passed before it opens.
 
 use super::super::commit::{Checkpoint, Role};
-use super::super::start_report::rings;
+use super::super::start_report::at_goal_radii;
 use super::{Follower, Situation};
 use crate::robot::drive::Wish;
 use crate::world::{TICK, Vec2};
@@ -43,7 +43,7 @@ impl Follower {
         let (trajectory, profile) = (&self.itinerary.trajectory, &self.itinerary.profile);
         let home = self.itinerary.home.filter(|_| checkpoint.role == Role::Depart);
         // Off its route, the rim of its start may be nearer than the route says.
-        let to_rim = home.map_or(f64::INFINITY, |home| rings(&trajectory.margins)[0] - (here - home).norm());
+        let to_rim = home.map_or(f64::INFINITY, |home| at_goal_radii(&trajectory.margins)[0] - (here - home).norm());
         let is_astray = self.tracker.aside() > trajectory.margins.tolerance;
         let metres = (checkpoint.along - self.along()).min(if is_astray { to_rim } else { f64::INFINITY });
         let tolerance = trajectory.margins.tolerance;

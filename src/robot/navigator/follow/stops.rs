@@ -1,7 +1,7 @@
 //! Makes the stops: stands on each place, faces its way, and times the wait.
 
 use super::super::commit::Role;
-use super::super::start_report::{EventLog, rings, sure_radius};
+use super::super::start_report::{EventLog, at_goal_radii, sure_radius};
 use super::super::steering::{face, stop_began};
 use super::{Follower, Situation};
 use crate::planning::Stop;
@@ -42,7 +42,7 @@ impl Follower {
         let trajectory = &self.itinerary.trajectory;
         let berth = self.berth().filter(|berth| berth.along - along <= trajectory.margins.tolerance);
         let off = berth.map(|berth| (trajectory.route.point_at(along) - berth.at).norm());
-        off.map_or(f64::INFINITY, |off| rings(&trajectory.margins)[0] - off)
+        off.map_or(f64::INFINITY, |off| at_goal_radii(&trajectory.margins)[0] - off)
     }
 
     /// Notes whether the robot is on its berth, and times a stop. Once there it stays, while it is surely near enough:

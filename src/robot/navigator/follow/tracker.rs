@@ -9,7 +9,7 @@ use crate::robot::drive::Wish;
 use crate::world::{State, TICK, Vec2};
 
 /// Seconds, on top of a half turn, after which a robot that gets no nearer to a point is taken to be blocked.
-const PATIENCE: f64 = 1.5;
+const BLOCKED_AFTER: f64 = 1.5;
 
 /// The next place at which the follower has the robot stand.
 #[derive(Clone, Copy, Debug)]
@@ -110,7 +110,7 @@ impl Tracker {
         if left < approach.nearest.0 - 0.5 * margins.tolerance || !is_trying {
             approach.nearest = (left, time);
         }
-        let is_blocked = time - approach.nearest.1 > PATIENCE + steering::half_turn(body);
+        let is_blocked = time - approach.nearest.1 > BLOCKED_AFTER + steering::half_turn(body);
         let is_there = left <= margins.tolerance || is_blocked && left <= leeway;
         let still = approach.reached_at.filter(|then| left <= then + margins.tolerance);
         approach.reached_at = still.or(is_there.then_some(left));

@@ -88,7 +88,7 @@ impl ProgressTable {
         self.now = now;
         let (mine, progress) = (self.plan(), report.progress);
         let is_settling = self.agreement.as_ref().is_some_and(|(_, since)| now < since + OVERTAKING);
-        self.witnessed = self.witnessed.max(report.your_record);
+        self.recalled = self.recalled.max(report.your_record);
         let lacks_my_route = self.own.plan.is_some() && report.your_plan != mine;
         if let Some(along) = report.question {
             self.due.entry(sender).or_default();
@@ -146,7 +146,7 @@ impl ProgressTable {
     /// Hands over the reports that are due.
     pub(in crate::robot::navigator) fn flush(&mut self, now: f64, own: Progress, mut transmit: impl FnMut(Report)) {
         if own.record > std::mem::replace(&mut self.own, own).record {
-            self.uninformed.extend(self.witnesses().map(|robot| (robot, (now, FIRST_REPEAT))));
+            self.uninformed.extend(self.record_keepers().map(|robot| (robot, (now, FIRST_REPEAT))));
         }
         self.queue_changes(now);
         self.queue_repeats(now);
@@ -176,10 +176,11 @@ impl ProgressTable {
     }
 
     fn queue_repeats(&mut self, now: f64) {
-        let (own, witnesses) = (self.own, self.witnesses().collect::<Vec<_>>());
+        let (own, record_keepers) = (self.own, self.record_keepers().collect::<Vec<_>>());
         self.uninformed.retain(|robot, (next, pause)| {
-            let knows =
-                |link: &Link| link.my_plan == own.plan && (link.my_record >= own.record || !witnesses.contains(robot));
+            let knows = |link: &Link| {
+                link.my_plan == own.plan && (link.my_record >= own.record || !record_keepers.contains(robot))
+            };
             let is_informed = own.plan.is_none() || self.peers.get(robot).is_some_and(|peer| knows(&peer.link));
             if !is_informed && now >= *next {
                 self.due.entry(*robot).or_default().question.get_or_insert(f64::INFINITY);

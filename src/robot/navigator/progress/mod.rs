@@ -22,7 +22,7 @@ const SLOWEST_REPEAT: f64 = 5.0;
 /// Metres of progress that are worth a report.
 const STEP: f64 = 0.1;
 /// How many others remember a robot's stops for it. With two, a robot and one of them may restart together.
-const WITNESSES: usize = 2;
+const RECORD_KEEPERS: usize = 2;
 
 /// What is known of another robot. Its times are the host's.
 #[derive(Debug, Default)]
@@ -67,7 +67,7 @@ pub(super) struct ProgressTable {
     sent: u32,
     own: Progress,
     /// The most that another robot has said this one did. A robot that restarts learns it back that way.
-    pub(super) witnessed: Record,
+    pub(super) recalled: Record,
 }
 
 impl ProgressTable {
@@ -116,9 +116,9 @@ impl ProgressTable {
     }
 
     /// The robots that remember this one's stops.
-    pub(super) fn witnesses(&self) -> impl Iterator<Item = usize> + use<> {
+    pub(super) fn record_keepers(&self) -> impl Iterator<Item = usize> + use<> {
         let (me, robots) = (self.me, self.robots);
-        (1..robots).take(WITNESSES).map(move |ahead| (me + ahead) % robots)
+        (1..robots).take(RECORD_KEEPERS).map(move |ahead| (me + ahead) % robots)
     }
 
     pub(super) fn has_heard(&self, robot: usize) -> bool {

@@ -28,15 +28,15 @@ pub(super) fn logged_span(
 ) -> Option<(f64, Option<f64>)> {
     let meeting = &mission.meetings[number];
     let are_together = meeting.is_held_at(mission.map.as_deref(), members.iter().map(|report| report.pose.position));
-    let logbooks = || members.iter().filter_map(|report| report.event_log.as_ref());
-    let entries = logbooks().map(|event_log| event_log.meetings.get(&number).copied()).collect::<Option<Vec<_>>>();
+    let event_logs = || members.iter().filter_map(|report| report.event_log.as_ref());
+    let entries = event_logs().map(|event_log| event_log.meetings.get(&number).copied()).collect::<Option<Vec<_>>>();
     let logged = entries.and_then(|entries| {
         let left = entries.iter().filter_map(|entry| entry.1).reduce(f64::min);
         let since = entries.iter().map(|entry| entry.0).reduce(f64::max)?;
         (left.is_some() || are_together).then_some((since, left))
     });
     // Robots that stand together short of their planned places are meeting all the same.
-    let standing = logbooks().map(|event_log| event_log.rest.1).reduce(f64::max).filter(|_| are_together);
+    let standing = event_logs().map(|event_log| event_log.rest.1).reduce(f64::max).filter(|_| are_together);
     let (since, left) = logged.or(standing.map(|since| (since, None)))?;
     Some((since.max(meeting.from), left)).filter(|span| span.0 <= now)
 }

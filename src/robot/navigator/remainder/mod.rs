@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use history::{When, is_kept, logged_span, place, robot_times, stop_times};
 
 use super::follow::COUNT_ERROR;
-use super::start_report::{Obstacle, Reports, StartReport, rings};
+use super::start_report::{Obstacle, Reports, StartReport, at_goal_radii};
 use crate::mission::{AT_GOAL, Mission, PlanningOptions};
 use crate::planning::{Event, Meeting, Passerby, Problem, Robot, Rule, Stop};
 use crate::robot::drive::costmap::CellIndex;
@@ -99,7 +99,7 @@ impl Remainder {
         let (spec, now, here) = (&mission.robots[robot], self.origin.unwrap_or(0.0), report.pose.position);
         let [depart, arrive] = robot_times(mission, robot, reports);
         let (stops, standing) = self.take_stops(spec, report);
-        let is_near = report.goal().is_some_and(|goal| (here - goal).norm() <= rings(&report.margins)[0]);
+        let is_near = report.goal().is_some_and(|goal| (here - goal).norm() <= at_goal_radii(&report.margins)[0]);
         let is_parked = matches!(arrive, When::Past(_)) && is_near && stops.is_empty();
         // The mission's deadline, rules and yaw are for the mission's goal, and not for one that was set later.
         let is_own_goal = spec.has_goal && report.goal() == Some(spec.goal);

@@ -16,7 +16,7 @@ const LEAST_PROGRESS: f64 = 0.5;
 const LONGEST_STANDSTILL: f64 = 60.0;
 
 /// How a booking stands in the robot's plan.
-pub(in crate::robot::navigator) enum Standing {
+pub(in crate::robot::navigator) enum BookingStatus {
     Ahead,
     Held,
     Missed(&'static str),
@@ -251,11 +251,15 @@ impl OrderBook {
     }
 
     /// Closes the meetings that are over at this mission `time`.
-    pub(in crate::robot::navigator) fn review_meetings(&mut self, time: f64, standing: impl Fn(OrderId) -> Standing) {
-        let ending = |booking: &Booking| match standing(booking.id) {
-            Standing::Held => Some(OrderNews::Done),
-            Standing::Missed(reason) => Some(OrderNews::Failed(Cause::NoProgress.because(reason))),
-            Standing::Ahead => (time > booking.until() + 1.0)
+    pub(in crate::robot::navigator) fn review_meetings(
+        &mut self,
+        time: f64,
+        status: impl Fn(OrderId) -> BookingStatus,
+    ) {
+        let ending = |booking: &Booking| match status(booking.id) {
+            BookingStatus::Held => Some(OrderNews::Done),
+            BookingStatus::Missed(reason) => Some(OrderNews::Failed(Cause::NoProgress.because(reason))),
+            BookingStatus::Ahead => (time > booking.until() + 1.0)
                 .then(|| OrderNews::Failed(Cause::NoProgress.because("the robots had not met by the deadline"))),
         };
         while let Some((id, news)) = self.bookings.iter().find_map(|booking| Some((booking.id, ending(booking)?))) {

@@ -7,8 +7,8 @@ mod news;
 
 use serde::{Deserialize, Serialize};
 
+pub(super) use book::BookingStatus;
 pub(in crate::robot) use book::OrderBook;
-pub(super) use book::Standing;
 pub use news::{Appointment, OrderNews, Ticket, TripProgress};
 
 use crate::mission::{MAX_VISITS, MeetingRequest, Visit};

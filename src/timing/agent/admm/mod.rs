@@ -6,7 +6,7 @@
 //! two, and the shares in favour of the one that offered more (step 4).
 
 mod duals;
-mod goal;
+mod objective;
 mod penalty;
 
 use std::ops::Range;
@@ -20,7 +20,7 @@ use crate::timing::solver::{NoCosts, Solver};
 use crate::timing::space::Space;
 use crate::timing::{Algorithm, Division, NoDecoupling, Settings, nanos};
 use duals::{Dual, RowCosts, dual_residual, primal_residual};
-use goal::Goal;
+use objective::Objective;
 
 /// A row that the widest windows break by less, in seconds, is left to the repair.
 const LEAST_OVERLAP: f64 = 1e-6;
@@ -29,7 +29,7 @@ const LEAST_OVERLAP: f64 = 1e-6;
 const ABSURD: f64 = 1e60;
 
 /// The error swings, so one round below the tolerance proves little. An agent waits for this many on end.
-const PATIENCE: u32 = 8;
+const CONVERGED_ROUNDS: u32 = 8;
 
 /// Algorithm 3's τ: by this the barrier shrinks from stage to stage.
 const BARRIER_SHRINK: f64 = 0.1;
@@ -38,7 +38,7 @@ const BARRIER_SHRINK: f64 = 0.1;
 pub(super) struct Admm {
     settings: Settings,
     solver: Solver,
-    goal: Goal,
+    objective: Objective,
     range: Vec<f64>,
     duals: Vec<Dual>,
     /// Indices into `duals`, for each variable and for each neighbour.
@@ -50,13 +50,13 @@ pub(super) struct Admm {
     first_penalty: Option<f64>,
     penalty: Option<f64>,
     /// Whether the next exchange is of penalties and not of prices.
-    is_agreeing: bool,
+    exchanges_penalties: bool,
     /// The tolerance of the present stage, and the barrier's weight s in it.
     tolerance: f64,
     barrier: f64,
     rounds: u32,
     /// The round from which the agent wants no more, unless its error grows again.
-    content_from: u32,
+    converged_from: u32,
 }
 
 impl Admm {
@@ -66,7 +66,7 @@ impl Admm {
         solver.solve(&NoCosts);
         let mut admm = Self {
             settings: settings.clone(),
-            goal: Goal::new(settings.division, solver.flexibility()),
+            objective: Objective::new(settings.division, solver.flexibility()),
             solver,
             duals: Vec::new(),
             rows_of: vec![Vec::new(); program.range.len()],
@@ -75,11 +75,11 @@ impl Admm {
             range: program.range,
             first_penalty: None,
             penalty: None,
-            is_agreeing: true,
+            exchanges_penalties: true,
             tolerance: settings.tolerance,
             barrier: settings.barrier.filter(|_| settings.algorithm == Algorithm::Barrier).unwrap_or(0.0),
             rounds: 0,
-            content_from: 1,
+            converged_from: 1,
         };
         for neighbour in &post.neighbours {
             let first = admm.duals.len();
@@ -88,7 +88,8 @@ impl Admm {
             }
             if settings.division == Division::MaxMin {
                 let sign = if view.agent < neighbour.agent { 1.0 } else { -1.0 };
-                let (overlap, penalty) = (admm.goal.widest, penalty::scaled(admm.goal.widest, admm.goal.widest, 1.0));
+                let (overlap, penalty) =
+                    (admm.objective.widest, penalty::scaled(admm.objective.widest, admm.objective.widest, 1.0));
                 admm.duals.push(Dual { sign, overlap, penalty, ..Dual::default() });
             }
             admm.rows_with.push(first..admm.duals.len());
@@ -98,7 +99,7 @@ impl Admm {
             admm.set_barrier(BARRIER_SHRINK);
         } else {
             // To settle more finely than a fixed barrier may cost would be wasted.
-            admm.tolerance = admm.tolerance.max(admm.barrier * admm.logarithms() / admm.worth());
+            admm.tolerance = admm.tolerance.max(admm.barrier * admm.logarithms() / admm.scale());
         }
         admm
     }
@@ -115,7 +116,7 @@ impl Admm {
     }
 
     fn usual_price(&self) -> f64 {
-        self.steepest * self.goal.usual_weight()
+        self.steepest * self.objective.usual_weight()
     }
 
     fn choose_first_penalty(&mut self) {
@@ -139,7 +140,7 @@ impl Admm {
 
     /// Sets s so that the barrier costs at most `share` of the agent's part of the objective.
     fn set_barrier(&mut self, share: f64) {
-        self.barrier = share * self.worth() / self.logarithms();
+        self.barrier = share * self.scale() / self.logarithms();
         self.tolerance = share.max(self.settings.tolerance);
     }
 
@@ -152,14 +153,14 @@ impl Admm {
         goes_on
     }
 
-    fn worth(&self) -> f64 {
+    fn scale(&self) -> f64 {
         let flexibility = self.solver.flexibility();
-        self.goal.worth(flexibility, Goal::level(flexibility, &self.duals))
+        self.objective.scale(flexibility, Objective::level(flexibility, &self.duals))
     }
 
     /// The half of a round before the exchange. [`say`](Self::say) and [`hear`](Self::hear) are the rest.
     pub(super) fn prepare(&mut self) {
-        if !self.is_agreeing {
+        if !self.exchanges_penalties {
             self.maximise_flexibility();
             self.price_rows();
         }
@@ -168,7 +169,7 @@ impl Admm {
     /// Step 1: P_i = arg max Flex_i(P_i) − Σ_r (E_i P_i − b_i − p_i + 2ρ t)² / 4ρ, under the agent's own constraints.
     fn maximise_flexibility(&mut self) {
         let Self { solver, duals, rows_of, range, barrier, .. } = self;
-        self.goal.settle(duals, |weight| {
+        self.objective.settle(duals, |weight| {
             // A step that falls short only slows the rounds: the repair makes any iterate valid.
             solver.solve(&RowCosts { duals, rows_of, range, barrier: *barrier, weight });
             solver.flexibility()
@@ -177,7 +178,7 @@ impl Admm {
 
     /// Step 2: [y_i](Dual::offer_at) of each row, at the new P_i.
     fn price_rows(&mut self) {
-        let level = Goal::level(self.solver.flexibility(), &self.duals);
+        let level = Objective::level(self.solver.flexibility(), &self.duals);
         for dual in &mut self.duals {
             dual.offer =
                 dual.offer_at(dual.variable.map_or(level, |variable| self.solver.x()[variable]), self.barrier).0;
@@ -187,7 +188,7 @@ impl Admm {
     /// Step 3, for the neighbour with this place among the agent's.
     pub(super) fn say(&self, neighbour: usize) -> Body {
         let duals = self.duals[self.rows_with[neighbour].clone()].iter();
-        match self.is_agreeing {
+        match self.exchanges_penalties {
             true => Body::Penalties(duals.map(|dual| self.asked_penalty(dual)).collect()),
             false => Body::Prices(duals.map(|dual| dual.offer).collect()),
         }
@@ -199,19 +200,19 @@ impl Admm {
 
     /// Takes in an exchange, and says whether the agent wants more rounds.
     pub(super) fn hear(&mut self, post: &Post, bodies: Vec<Body>) -> Result<bool, NoDecoupling> {
-        let open = |body| match (body, self.is_agreeing) {
+        let open = |body| match (body, self.exchanges_penalties) {
             (Body::Penalties(list), true) if list.iter().all(|rho| (1.0 / ABSURD..ABSURD).contains(rho)) => Some(list),
             (Body::Prices(list), false) if list.iter().all(|y| y.abs() < ABSURD) => Some(list),
             _ => None,
         };
         let theirs = post.join(bodies, |neighbour| self.rows_with[neighbour].len(), open)?;
-        if !std::mem::take(&mut self.is_agreeing) {
+        if !std::mem::take(&mut self.exchanges_penalties) {
             return Ok(self.update(&theirs));
         }
         for (index, theirs) in theirs.into_iter().enumerate() {
             self.duals[index].penalty = self.asked_penalty(&self.duals[index]).midpoint(theirs);
         }
-        Ok(self.rounds < self.content_from)
+        Ok(self.rounds < self.converged_from)
     }
 
     /// The half of a round after the exchange, given each row's y_j. Says whether the agent wants more rounds.
@@ -222,13 +223,13 @@ impl Admm {
             self.balance_penalty(theirs);
         }
         self.update_duals(theirs);
-        self.rounds < self.content_from
+        self.rounds < self.converged_from
     }
 
     fn test_convergence(&mut self, theirs: &[f64]) {
         let error: f64 = self.duals.iter().zip(theirs).map(|(dual, &y)| dual.error(y, self.usual_price())).sum();
-        if error > self.tolerance * self.worth() {
-            self.content_from = self.rounds + PATIENCE;
+        if error > self.tolerance * self.scale() {
+            self.converged_from = self.rounds + CONVERGED_ROUNDS;
         }
     }
 
@@ -240,7 +241,7 @@ impl Admm {
         };
         self.penalty =
             if self.rounds < penalty::BALANCING_ROUNDS { self.penalty.map(balanced) } else { self.first_penalty };
-        self.is_agreeing = true;
+        self.exchanges_penalties = true;
     }
 
     /// Step 4: [p_i and t](Dual::update) of each row.

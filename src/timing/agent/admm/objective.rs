@@ -8,20 +8,20 @@ use crate::timing::Division;
 use crate::timing::fair::{ABOVE_THE_LEVEL, LEAST_SHARE};
 
 #[derive(Clone, Debug)]
-pub(super) struct Goal {
+pub(super) struct Objective {
     division: Division,
     /// F if the agent could ignore its shared rows.
     pub widest: f64,
     weight: f64,
 }
 
-impl Goal {
+impl Objective {
     pub(super) fn new(division: Division, widest: f64) -> Self {
-        let mut goal = Self { division, widest: widest.max(1e-6), weight: 1.0 };
+        let mut objective = Self { division, widest: widest.max(1e-6), weight: 1.0 };
         if division == Division::Product {
-            goal.weight = goal.weight_at(goal.widest / 2.0, &[]);
+            objective.weight = objective.weight_at(objective.widest / 2.0, &[]);
         }
-        goal
+        objective
     }
 
     /// The weight to scale prices by. Under max-min one that is nearly 0 may rise at any round.
@@ -67,7 +67,7 @@ impl Goal {
     }
 
     /// What an error in the objective is a share of.
-    pub(super) fn worth(&self, flexibility: f64, level: f64) -> f64 {
+    pub(super) fn scale(&self, flexibility: f64, level: f64) -> f64 {
         // An agent that ends with next to nothing would else never be content.
         let at_least = 0.01 * self.widest;
         match self.division {

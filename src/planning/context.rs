@@ -17,7 +17,7 @@ const PER_STEP: Cost = 2 * CELL;
 /// The slack that is left when a promise needs the speed. Robots that drive in step need it to keep their places.
 const LEAST_SLACK: f64 = 0.03;
 
-/// Two of the robots of a meeting.
+/// Two of the robots of a meeting, and what it asks of them: a pair constraint. Three robots have three links.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Link {
     pub meeting: usize,
@@ -46,6 +46,7 @@ impl Link {
 /// What moving costs extra during a meeting: a quarter if robots are to follow the plan, else only a tie-break.
 #[derive(Clone, Copy)]
 pub(super) struct Surcharge {
+    /// The extra is a move's cost over 2 to this power.
     shift: u32,
     /// In a plan for time, more than a step of driving can gain, so that members stand unless a promise needs otherwise.
     per_move: Cost,
@@ -64,6 +65,7 @@ pub(super) type Sight = Box<dyn Fn(Point, Point, f64) -> f64 + Send + Sync>;
 pub(super) struct Context {
     /// With the slack that is kept.
     pub problem: Arc<Problem>,
+    /// How far the margins are cut, below [`LEVELS`].
     pub level: u8,
     /// Whether the slack has been given up.
     pub is_hurried: bool,

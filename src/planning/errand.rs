@@ -20,12 +20,13 @@ pub(super) struct DistanceCache(Mutex<(FxHashMap<CacheKey, Arc<Distances>>, usiz
 /// The drive to a stop or a goal, on an empty floor.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Leg {
-    /// The fewest; [`NONE`] if there is no way.
+    /// The fewest steps that it takes; [`NONE`] if there is no way.
     pub steps: u32,
-    /// The least, with its steps.
+    /// The least that it costs, with the price of its steps.
     pub cost: Cost,
 }
 
+/// One robot's start, stops and goal, as nodes of its graph.
 pub(super) struct Errand {
     pub graph: Arc<Graph>,
     pub radius: f64,
@@ -38,6 +39,7 @@ pub(super) struct Errand {
     is_plain: bool,
     cache: Arc<DistanceCache>,
     legs: OnceLock<Vec<Leg>>,
+    /// From the start, and to the goal.
     ends: [OnceLock<Arc<Distances>>; 2],
 }
 
@@ -90,7 +92,7 @@ impl Errand {
         })
     }
 
-    /// From every node to the end of a leg, or less.
+    /// From every node to the end of a leg. For a robot that only drives to its goal, far ones are lower bounds.
     pub(super) fn towards(&self, leg: usize, per_step: Cost) -> Arc<Distances> {
         match self.target(leg) {
             Some(target) => self.distances(target, Way::Backward, per_step, self.is_plain.then_some(self.start)),
@@ -98,12 +100,12 @@ impl Errand {
         }
     }
 
-    /// By length alone.
+    /// To every node, by length alone.
     pub(super) fn distances_from_start(&self) -> &Arc<Distances> {
         self.ends[0].get_or_init(|| self.distances(self.start, Way::Forward, 0, None))
     }
 
-    /// By length alone.
+    /// From every node, by length alone. All are 0 for a robot that has no goal.
     pub(super) fn distances_to_goal(&self) -> &Arc<Distances> {
         self.ends[1].get_or_init(|| match self.goal {
             Some(goal) => self.distances(goal, Way::Backward, 0, None),

@@ -3,7 +3,7 @@
 use super::{AT_GOAL, Meeting, Problem};
 use crate::world;
 
-/// How many times the margins are cut, and a derived grid refined, before the planner gives up.
+/// The levels that the planner tries before it gives up: all of the comfort, half of it, and none on a finer grid.
 pub(super) const LEVELS: u8 = 3;
 
 /// The most metres of comfort for a robot that follows its path exactly.
@@ -22,7 +22,7 @@ pub(super) struct Margins {
     pub timing: f64,
     /// Seconds by which a robot should be early for a meeting.
     pub lead: f64,
-    /// The share of its comfort that a body keeps from a wall when it squeezes past another, if it does.
+    /// If the grid has a row of nodes along the walls, for robots to pass abreast: its share of the usual gap to them.
     pub wall_row_share: Option<f64>,
 }
 

@@ -86,7 +86,7 @@ impl Message {
 }
 
 impl Turn {
-    /// The entry in the history for a turn of the weight loop, after `earlier` entries.
+    /// The entry in the history for a turn of the penalty loop, after `earlier` entries.
     pub(super) fn record(
         context: &Context,
         before: &PenaltyState,

@@ -4,8 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::world::Vec2;
 
-/// Seconds for which it is taken to stand at its route's end, and after which its way is too unsure to mind.
+/// Seconds for which it is taken to stand at its route's end.
 const LINGERING: f64 = 10.0;
+/// Seconds after which its way is too unsure to mind.
 const FORESIGHT: f64 = 180.0;
 
 /// A plan avoids it where that is cheap. No promise rests on that: the robots give way to each other as they drive.

@@ -98,6 +98,7 @@ impl<'a> TimetableBuilder<'a> {
         self.keep(arrive, Event::Origin, -problem.deadline(robot)).map_err(late)
     }
 
+    /// Requires a gap that a rule or a deadline asks for, and notes it for the margins and the windows.
     fn keep(&mut self, first: Event, then: Event, gap: f64) -> Result<(), f64> {
         self.gaps.extend(gap.is_finite().then_some((first, then, gap)));
         self.network.require(first, then, gap)

@@ -54,7 +54,8 @@ pub fn validate(problem: &Problem, plan: &Plan) -> Result<(), Flaw> {
     .check()
 }
 
-/// Whether each robot has a path from its start to its goal, with times that rise from 0, and each stop and meeting two times.
+/// Whether each robot has a path from its start to its goal, with times that rise from 0, and each stop and meeting has
+/// a start and an end.
 pub(super) fn is_well_formed(problem: &Problem, plan: &Plan) -> bool {
     let joins_ends = |(path, robot): (&Vec<super::Waypoint>, &super::Robot)| {
         path.first()

@@ -71,7 +71,7 @@ pub struct Solution {
     pub turns: usize,
 }
 
-/// Runs the weight loop, with the step directions of the paper's Theorem 3.
+/// Runs the penalty loop, with the step directions of the paper's Theorem 3.
 pub fn plan(problem: &Problem) -> Result<Solution, NoPlan> {
     problem.check()?;
     let (mut flow, mut turns) = (Flow::new(problem), 0);

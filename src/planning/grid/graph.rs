@@ -60,7 +60,6 @@ pub(crate) struct Graph {
     pub reach: f64,
 }
 
-/// A graph while it is being built.
 #[derive(Default)]
 pub(crate) struct GraphBuilder {
     pub points: Vec<Point>,

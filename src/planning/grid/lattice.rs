@@ -45,6 +45,7 @@ pub(crate) fn lift(point: Vec2) -> Point {
     Point::new(point.x, point.y, 0.0)
 }
 
+/// A cell's column and row.
 type CellIndex = [i32; 2];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -54,6 +55,7 @@ enum Progress {
     Joined,
 }
 
+/// A flood fill from the starts, which lays nodes only in the cells that it reaches.
 struct Flood<'a> {
     lattice: Lattice<'a>,
     builder: GraphBuilder,

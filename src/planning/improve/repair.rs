@@ -1,4 +1,4 @@
-//! Mends what a bold change has broken, with the planner's own weight loop.
+//! Mends what a bold change has broken, with the planner's own penalty loop.
 
 use crate::planning::constraints::Weights;
 use crate::planning::context::Context;

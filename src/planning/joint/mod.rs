@@ -33,6 +33,8 @@ const ENOUGH_WORK: u64 = 10_000_000;
 const MOST_LATE: usize = 32;
 
 /// A draft in which `robots` touch nobody, nor do those that had to change for them. It gives up at the `limit` of work.
+///
+/// A robot that meets on the move cannot join the group, so contacts may be left for the penalty loop.
 pub(super) fn untangle(
     context: &Context,
     draft: &Draft,

@@ -23,6 +23,7 @@ pub(super) struct Opening {
 
 /// The exact placement is for length, and can have robots meet on the move. The greedy one is for time, and knows stops.
 /// The one that suits what is preferred goes first, and the other has its turn if that leaves a meeting without a place.
+/// Once both have run, the greedy one counts only if the exact one has failed.
 /// Neither begins anything new past the `limit` of work.
 pub(super) fn open(context: &Context, padding: u8, limit: Work, work: &mut Work) -> Result<Opening, Culprit> {
     let builder = TimetableBuilder::new(context, padding)?;

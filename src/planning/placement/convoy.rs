@@ -12,7 +12,7 @@ use crate::planning::draft::Work;
 use crate::planning::grid::{Cost, Edge, Graph, NEVER, NONE, Node};
 use crate::planning::search::Ball;
 
-/// Where a robot has more places than this near its partner, their line of sight is left to the weight loop.
+/// Where a robot has more places than this near its partner, their line of sight is left to the penalty loop.
 const MOST_SIGHT_LINES: f64 = 500.0;
 
 /// One of the two robots.
@@ -124,6 +124,7 @@ impl Convoy {
             };
             let moves = |side: usize, node| moves_by(a.budget.way, side, node);
             let (mut sources, mut targets) = (Vec::new(), Vec::new());
+            // First the second robot moves, from each pair that the last step has improved.
             halfway.clear();
             for row in active.chunk_by(|x, y| x.0 == y.0) {
                 for &(_, (v, cost, entry)) in row {
@@ -142,6 +143,7 @@ impl Convoy {
                     row.len() * (1 + moves(1, row[0].1.0).len()) + (halfway.len() - first) * (1 + moves(0, u).len()),
                 );
             }
+            // Then the first robot moves, and the pairs that get cheaper are kept.
             active.clear();
             for u in targets {
                 is_target[u as usize] = false;

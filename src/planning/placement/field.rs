@@ -3,7 +3,7 @@
 use crate::planning::draft::Work;
 use crate::planning::grid::{Cost, Distances, Graph, NEVER, NONE, Node, Way};
 
-/// What still lies ahead of a robot, which tells the states that are no use.
+/// The cost and the steps that a robot has left to get to its end. States that exceed either are pruned.
 #[derive(Clone, Copy)]
 pub(super) struct Budget<'a> {
     /// Which way in time the robot is followed.

@@ -47,7 +47,7 @@ pub(in crate::planning) struct Frame<'a> {
 impl<'a> Frame<'a> {
     /// A frame from each meeting's slot, and a step for each to put them in order by.
     ///
-    /// A robot's meetings that overlap are cut back until they only touch, and vast ones to an instant. The weight
+    /// A robot's meetings that overlap are cut back until they only touch, and vast ones to an instant. The penalty
     /// loop sees to the rest of them.
     pub(crate) fn new(context: &'a Context, time_windows: &'a [TimeWindows], slots: &[Slot], middles: &[u32]) -> Self {
         let middle = |link: usize| middles[context.links[link].meeting];

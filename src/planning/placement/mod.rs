@@ -71,7 +71,7 @@ pub(super) fn lay_out(frame: &Frame, first: usize, work: &mut Work) -> Result<(L
     let detours = place(frame, &links, &mut layout, work)?;
     links.retain(|&link| !layout.is_placed(link));
     for link in links {
-        // One that finds no room is left to the weight loop.
+        // One that finds no room is left to the penalty loop.
         let _ = mend(frame, link, &mut layout, work);
     }
     Ok((layout, detours))

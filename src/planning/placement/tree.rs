@@ -105,7 +105,7 @@ impl Pass<'_> {
         if cost < NEVER { Ok((leg, cost - stretch.shortest())) } else { Err(stretch.links[stretch.links.len() - 1]) }
     }
 
-    /// The outlook from the point on a stretch that has `legs` legs and `links` meetings before it in time.
+    /// The budget from the point on a stretch that has `legs` legs and `links` meetings before it in time.
     fn budget(&self, stretch: usize, legs: usize, links: usize, way: Way) -> Budget<'_> {
         let stretch = &self.stretches[stretch];
         let (legs, links, distances) = match way {

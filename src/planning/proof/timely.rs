@@ -1,4 +1,5 @@
-//! Proves that there is not enough time, for robots that drive straight at the most speed that they may be planned at and never meet traffic.
+//! Proves that there is not enough time, even for robots that take their shortest ways at the greatest speed that a plan
+//! may have, and never meet traffic.
 
 use rustc_hash::FxHashMap;
 

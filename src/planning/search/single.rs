@@ -16,8 +16,8 @@ use crate::planning::draft::{Draft, Track, Work};
 use crate::planning::grid::{CELL, Cost, NONE, Node};
 use crate::planning::homotopy::Islands;
 
-/// After so many states on one leg, a search for time weighs the way ahead by this many sixteenths more. It then gives up the best
-/// track, which lies among all the ways round the traffic, for one that is found in time.
+/// In heavy traffic a search for time turns into weighted A*, which gives up the best track for one that is found in
+/// time. After so many states on one leg, it inflates the heuristic by this many sixteenths: by 1/16 after 500 states.
 const INFLATION: [(usize, Cost); 6] = [(500, 1), (1_000, 3), (2_000, 6), (4_000, 12), (10_000, 32), (25_000, 96)];
 /// The most states that one search holds, at about 100 bytes each.
 const MOST_STATES: usize = 4_000_000;
@@ -29,6 +29,7 @@ pub(in crate::planning) enum Outcome<T> {
     Found(T),
     /// There is nothing within the limit.
     None,
+    /// It has run out of states, or cannot take on this case. There may be a track all the same.
     GaveUp,
 }
 
@@ -58,6 +59,7 @@ struct Search<'a, 'b> {
     open: BinaryHeap<Rank>,
     /// By node, leg, end of the safe interval and homotopy class.
     closed: Closed<(Node, u32, u32, u64)>,
+    /// In sixteenths; see [`INFLATION`].
     inflation: Cost,
 }
 
@@ -126,7 +128,7 @@ impl Search<'_, '_> {
         Outcome::None
     }
 
-    /// A search in haste that has reached a new `leg` looks back no further than the one before, and calms down.
+    /// A weighted search that has reached a new `leg` drops the states before the previous one, and inflates less.
     fn enter_leg(&mut self, leg: u32) {
         if self.inflation > 0 {
             self.open.retain(|&Reverse((.., index))| self.states[index as usize].leg >= leg - 1);
@@ -143,7 +145,7 @@ impl Search<'_, '_> {
         self.open = open;
     }
 
-    /// What `inflation` adds to a state's cost. Where it is great, the steps until the last meeting count as way ahead too.
+    /// What `inflation` adds to a state's cost. Where it is great, it weighs the steps until the last meeting too.
     fn bias(&self, inflation: Cost, ahead: Cost, step: u32) -> Cost {
         let steps = self.robot_terms.busy_until.map_or(0, |busy| busy.saturating_sub(step));
         (ahead * inflation + self.terms.per_step * Cost::from(steps) * (inflation - 8).max(0)) / 16
@@ -230,7 +232,7 @@ impl Search<'_, '_> {
         self.push(State { entry, ..state }, to_go, self.ahead(&state));
     }
 
-    /// Breaks ties, and is what haste weighs.
+    /// Breaks ties, and is what the inflation multiplies.
     fn ahead(&self, state: &State) -> Cost {
         match self.robot_terms.busy_until {
             Some(busy) if state.step < busy => {

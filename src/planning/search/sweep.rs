@@ -127,7 +127,7 @@ impl Layer<'_> {
             log.extend(changed.drain(..).map(|node| (node, step, costs[node as usize])).inspect(|&(node, _, cost)| {
                 frontier.extend((cost < NEVER && may_move).then_some((node, cost)));
             }));
-            // Where the fare drops or the robot is free to move again, every node has something new to offer.
+            // Where moves get cheaper or the robot is free to move again, every node has something new to offer.
             if may_move
                 && (step == robot_terms.time_windows.deadline || robot_terms.move_cost(step - 1)(1) < move_cost(1))
             {

@@ -68,6 +68,7 @@ impl<'a> Terms<'a> {
     }
 }
 
+/// One term W·Ω of a robot's cost: that of a link with a partner whose track is fixed.
 struct LinkTerm<'a> {
     index: usize,
     link: &'a Link,

@@ -10,7 +10,7 @@ use crate::world::lists::merged_spans;
 
 /// The weight of a step too near a robot outside the plan: about what waiting a dozen steps for it costs.
 const PASSERBY: f64 = 24.0;
-/// A stay in the way of such robots costs at most so many of those steps, for a robot that stands is gone round or asked aside.
+/// A stay in the way of such robots costs at most so many of those steps: they can go round it, or ask it aside.
 const MOST_STEPS_IN_THE_WAY: Cost = 2;
 
 /// The spacing from each other robot, and the cost of a step inside it. They are worked out when first asked for.

@@ -47,7 +47,7 @@ impl Group<'_> {
         }
     }
 
-    /// Has all drive straight between their places at two times, if no wall, meeting, gap or window suffers.
+    /// Makes all members drive straight between their places at two times, if no wall, meeting, gap or window suffers.
     fn shortcut(&self, paths: &mut [Vec<Waypoint>], [start, end]: [f64; 2]) -> bool {
         let (context, problem) = (self.context, &*self.context.problem);
         let ends = |robot: usize| [start, end].map(|time| position_at(&paths[robot], time));

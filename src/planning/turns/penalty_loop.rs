@@ -21,7 +21,7 @@ const CONTACT_RISE: Rise = Rise { factor: 3.0, most_raises: 6 };
 /// A link's rises slowly, so that both robots bend and meet half way.
 const LINK_RISE: Rise = Rise { factor: 1.6, most_raises: 12 };
 const MOST_WEIGHT: f64 = 2e4;
-/// One attempt spends no more on its meetings than leaves as much for so many.
+/// An attempt gives up on a broken meeting once it has used one part in so many of the time that was left for it.
 const ATTEMPTS_LEFT: u64 = 8;
 
 /// A draft and the loop's state, while one robot works on them.

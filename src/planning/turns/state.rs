@@ -20,7 +20,7 @@ pub(in crate::planning) enum Stage {
     Open,
     /// Each robot plans for the first time.
     Join,
-    /// The weight loop.
+    /// The penalty loop.
     Ascend,
     /// Robots that gave way see whether they still have to.
     Shorten,
@@ -39,10 +39,10 @@ pub(in crate::planning) struct Conclusion {
     pub slack: Option<f64>,
 }
 
-/// How long a constraint has been broken.
+/// What has been tried on a broken constraint.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(in crate::planning) struct Strain {
-    /// Since the last escape.
+    /// How often its weight has been raised. Each escape halves the count.
     pub raises: u8,
     pub escapes: u8,
 }

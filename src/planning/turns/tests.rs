@@ -1,4 +1,4 @@
-//! The weight loop on its own, and its ways out of a homotopy class.
+//! The penalty loop on its own, and its ways out of a homotopy class.
 
 use std::f64::consts::SQRT_2;
 use std::sync::Arc;
@@ -45,7 +45,7 @@ fn opened(context: &Context) -> PenaltyLoop<'_> {
     PenaltyLoop { context, draft: open(context, &mut penalties).unwrap(), penalties }
 }
 
-/// The table as the paper sets it: nothing placed, and weights near 0.
+/// The loop as the paper begins it: nothing placed, and weights near 0.
 fn bare(context: &Context) -> PenaltyLoop<'_> {
     let mut penalty_loop = opened(context);
     penalty_loop.draft.tracks.fill(Track::default());

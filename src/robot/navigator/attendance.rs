@@ -82,7 +82,7 @@ impl Attendance {
         self.ready == self.members.len()
     }
 
-    /// Every member's number and stand, once all are known.
+    /// Every member's number and start report, once all are known.
     pub(super) fn reports(&self) -> Option<Vec<(usize, Arc<StartReport>)>> {
         let report = |member: &Member| Some((member.robot, member.report.clone()?));
         (self.reported == self.members.len()).then(|| self.members.iter().filter_map(report).collect())

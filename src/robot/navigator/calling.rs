@@ -87,7 +87,7 @@ impl Navigator {
         }
     }
 
-    /// Makes a call like this one.
+    /// Opens `call` as its own: under a new id, with itself invited and the released robots absent.
     fn call(&mut self, now: f64, mut call: Call) {
         call.invited.iter_mut().for_each(|invited| _ = invited.insert(self.me));
         call.absent.extend(&self.membership.released);

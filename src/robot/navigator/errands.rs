@@ -18,7 +18,7 @@ const QUEUE_GAP: f64 = 3.0;
 /// A neighbour slower than this share of its top speed is not on its way.
 const STANDING: f64 = 0.1;
 
-/// What a robot without a plan goes by, as in the follower's own.
+/// The part of the follower's `Situation` that a robot without a plan needs.
 #[derive(Clone, Copy)]
 pub(super) struct Situation<'a> {
     pub(super) time: f64,

@@ -25,7 +25,7 @@ const UNDER_WAY: f64 = 2.0;
 const LOOK_EVERY: f64 = 0.5;
 /// With no plan that leads round an obstacle, a robot waits this many metres before it, where it sees it go.
 const STANDOFF: f64 = 0.8;
-/// The most seconds between its calls for one.
+/// The most seconds between two calls for a plan that leads round an obstacle.
 const LONGEST_BACKOFF: f64 = 24.0;
 
 /// Why a robot calls for a new plan.
@@ -45,6 +45,7 @@ pub(super) struct Journey {
     mission: Arc<Mission>,
     event_log: EventLog,
     follower: Follower,
+    /// Seconds between its calls for a new plan, and the mission time before which it makes none.
     backoff: f64,
     quiet_until: f64,
     headway: Headway,
@@ -138,7 +139,7 @@ impl Journey {
         &self.event_log
     }
 
-    /// Before a plan for another trip. The mission has so many stops of its `own`.
+    /// Drops the last trip's stops from the log, before a plan for another. The first `own` are the mission's, and stay.
     pub(super) fn forget_trip(&mut self, own: usize) {
         self.event_log.forget_trip(own);
     }
@@ -205,7 +206,7 @@ impl Journey {
         }
     }
 
-    /// Holds the rest of its route against the costmap, now and then.
+    /// Looks in the costmap for an obstacle on the rest of its route, now and then.
     pub(super) fn look_ahead(&mut self, time: f64, costmap: &Costmap) {
         if time >= self.looked_at + LOOK_EVERY {
             let trajectory = &self.agreement.itinerary.trajectory;

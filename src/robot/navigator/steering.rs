@@ -76,8 +76,8 @@ pub(super) fn is_facing(own: &State, yaw: Option<f64>) -> bool {
     yaw.is_none_or(|yaw| wrap_angle(yaw - own.yaw).abs() <= FACING)
 }
 
-/// Since when a robot has been making a `stop`, if it had `began` to, or begins now that it `is_ready`, or else when its window opens.
-/// The wait starts afresh when the robot is pushed off the place or its yaw.
+/// When the wait at a `stop` begins: as it `began` before, or else, once the robot `is_ready`, at `time` or when the
+/// window opens. `None` while the robot is off the place or its yaw, so the wait starts afresh after a push.
 pub(super) fn stop_began(
     stop: &Stop,
     margins: &Margins,

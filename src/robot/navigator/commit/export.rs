@@ -5,7 +5,7 @@ use super::reserve::Reserve;
 use crate::robot::navigator::remainder::Remainder;
 use crate::timing::Network;
 
-/// The share of the room that is set aside. Rounding must not make a cycle of what was stretched to its limit.
+/// The share of the reserved room that is passed on. With all of it, rounding could make the network inconsistent.
 const USED_SHARE: f64 = 0.999;
 
 /// The network, the same with room set aside, and the seconds to add to the late end of each window of the second.

@@ -124,7 +124,7 @@ struct SamplePair {
     entry: usize,
 }
 
-/// Keeps only the stairs that no earlier one implies; they come in the order of `entry`.
+/// Keeps only the pairs that no earlier one implies; they come in the order of `entry`.
 fn add_unless_implied(pairs: &mut Vec<SamplePair>, next: SamplePair) {
     match pairs.last_mut() {
         Some(last) if next.exit <= last.exit => {}
@@ -133,7 +133,7 @@ fn add_unless_implied(pairs: &mut Vec<SamplePair>, next: SamplePair) {
     }
 }
 
-/// Joins neighbouring stairs into one that implies them, as long as half of the plan's gap is left.
+/// Joins neighbouring pairs into one that implies them, as long as half of the plan's gap is left.
 fn merged(pairs: &[SamplePair], stride: usize, gap: impl Fn(SamplePair) -> f64) -> Vec<SamplePair> {
     let mut joined: Vec<SamplePair> = Vec::new();
     let mut previous_entry = 0;

@@ -15,9 +15,10 @@ const WIDTH: f64 = 10.0;
 const CONVOY_WIDTH: f64 = 3.0;
 /// The slack wished for each drive, as a share of its least time.
 const SLACK: f64 = 0.12;
-/// Everyone gets a little before anyone gets all.
+/// The shares of those wishes that are granted, round by round, so that everyone gets a little before anyone gets all.
 const SHARES: [f64; 5] = [0.05, 0.1, 0.15, 0.3, 0.4];
-/// Whoever waits for an event waits until its window closes, so room is set aside for at most this many seconds.
+/// Keeps wide windows from holding others up. Without radio, a robot that waits for an event waits until its window
+/// closes. So a window that is waited for grows by at most this many seconds: one that could close at 40 s does by 55 s.
 const LEEWAY: f64 = 15.0;
 /// Seconds that are put down to rounding.
 const ROUNDING: f64 = 1e-6;
@@ -153,7 +154,7 @@ impl Reserve {
         }
     }
 
-    /// The stn's nodes for the early and the late end of a window.
+    /// The STN's nodes for the early and the late end of a window.
     fn nodes(&self, node: Node) -> [usize; 2] {
         match node {
             Node::Mark(mark) => [2 * mark, 2 * mark + 1],

@@ -8,7 +8,7 @@ use crate::world::Pose;
 /// It stops within 6 mm of a point, so it has surely not departed at 0.138 m from its start.
 const ROBOT: &str = "defaults: {model: omni, radius: 0.2, max_speed: 1, max_accel: 0.1}\nhorizon: 60\n";
 
-/// The timetable for robots that stand at the first points of these `paths`, with these logbooks if under way.
+/// The timetable for robots that stand at the first points of these `paths`, with these event logs if under way.
 fn timetable(mission: &str, paths: &[&[[f64; 3]]], meetings: &[[f64; 2]], event_log: Option<EventLog>) -> Timetable {
     timetable_with_stops(mission, paths, meetings, vec![Vec::new(); paths.len()], event_log)
 }

@@ -112,7 +112,7 @@ impl Dependencies {
         })
     }
 
-    /// Works back from each deadline, through every wait and every drive at the most hopeful speed.
+    /// Works back from each deadline, through every wait and every drive in its best-case time.
     fn find_latest(&mut self, network: &MissionNetwork, reserve: &Reserve) {
         let is_limit = |bound: &&Bound| {
             bound.then == Node::Zero && matches!(bound.cause, Cause::Promise(_)) || is_upper_limit(bound)

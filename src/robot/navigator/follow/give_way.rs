@@ -6,8 +6,9 @@ use super::gates::Gate;
 use super::{Follower, Situation};
 use crate::world::geometry::{nearest_on_segment, segment_distance};
 
-/// Seconds of driving for which a robot compares its route with another's, and between two comparisons.
+/// Seconds of driving for which a robot compares its route with another's.
 const REACH: f64 = 30.0;
+/// Seconds between two comparisons.
 const REFRESH: f64 = 0.5;
 /// Seconds that it wants between its leaving a crossing and the coming of a robot with the right of way.
 const HEADWAY: f64 = 1.0;

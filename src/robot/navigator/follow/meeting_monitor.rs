@@ -147,7 +147,8 @@ impl MeetingMonitor {
         ways.max_by(|a, b| a.norm().total_cmp(&b.norm())).filter(|_| self.is_open(number, time))
     }
 
-    /// The distance at which this robot and one that errs by `error` are surely within reach, with some to spare. Or as near as they get.
+    /// The distance at which this robot and one that errs by `error` are surely within reach, with some to spare. Where
+    /// `within` is too tight for that, it is as near as they can get.
     fn well_within(&self, meeting: &Meeting, partner: usize, error: f64) -> f64 {
         let (own, robots) = (&self.margins, &self.mission.robots);
         let sure = meeting.within - own.error - error - own.tolerance;
@@ -180,7 +181,7 @@ impl MeetingMonitor {
         let mut reaches: BTreeMap<usize, Option<f64>> = BTreeMap::new();
         for &(number, is_in_place) in meetings {
             let meeting = self.meeting(number);
-            // The row must never keep a robot from its planned place.
+            // The barrier row that holds the meeting must never keep a robot from its planned place.
             let planned = self.widest.get(&number).map_or(0.0, |widest| widest + 2.0 * self.margins.tolerance);
             for &robot in meeting.robots.iter().filter(|&&robot| robot != self.me) {
                 // Two partners take the mean of their reaches, which allows for the errors of both.

@@ -44,7 +44,7 @@ pub(super) struct Situation<'a> {
     pub(super) peers: &'a ProgressTable,
     /// Whether the robot is not free to move, so that standing still is not being stuck.
     pub(super) is_held: bool,
-    /// Whether the row that holds a meeting kept it back in the last tick.
+    /// Whether the barrier row that holds a meeting kept it back in the last tick.
     pub(super) is_waiting: bool,
     /// Whether it was held up in the last tick by what no plan can mend: the radio, a person, or its own pose.
     pub(super) is_cut_off: bool,

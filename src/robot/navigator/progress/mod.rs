@@ -42,8 +42,9 @@ pub(super) struct Peer {
     record: Record,
     /// The incarnation and the number of its last report, and when that came.
     last_report: Option<(u32, u32, f64)>,
-    /// When it was last heard or seen, and when it was last known to get on.
+    /// When it was last heard or seen.
     updated: f64,
+    /// When it was last known to get on, and how far along it was then.
     moved: (f64, f64),
     link: Link,
 }

@@ -12,12 +12,12 @@ const SPARE_SHARE: f64 = 0.1;
 const HORIZON: &str = "the horizon";
 
 impl Remainder {
-    /// Whether it has given up a promise since it was as `before`. The horizon is none to an order.
+    /// Whether it has given up a promise since it was as `before`. For an order, the horizon is no promise.
     pub(crate) fn has_conceded_since(&self, before: &Self) -> bool {
         self.given_up.iter().skip(before.given_up.len()).any(|promise| promise != HORIZON)
     }
 
-    /// The first few, in words, but for the meeting that has this number in the mission.
+    /// Its first few promises, in words, `but` for the meeting that has this number in the mission.
     pub(crate) fn promises(&self, but: Option<usize>) -> Vec<String> {
         let meetings = self.meetings.iter().filter(|entry| Some(entry.0) != but);
         let due = self.robots.iter().filter(|robot| robot.arrive_by < self.horizon);

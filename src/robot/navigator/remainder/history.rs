@@ -1,4 +1,4 @@
-//! What has happened of a mission, by the robots' logbooks.
+//! What has happened of a mission, by the robots' event logs.
 
 use crate::mission::Mission;
 use crate::planning::{AT_GOAL, Event, Meeting};
@@ -15,6 +15,7 @@ pub(super) enum When {
     Never,
 }
 
+/// A robot's index among the `reports`, if it takes part.
 pub(super) fn place(robot: usize, reports: &Reports) -> Option<usize> {
     reports.binary_search_by_key(&robot, |entry| entry.0).ok()
 }
@@ -41,7 +42,8 @@ pub(super) fn logged_span(
     Some((since.max(meeting.from), left)).filter(|span| span.0 <= now)
 }
 
-/// Robots that are still together stay so until the new plan starts, `now`.
+/// Whether a meeting that began at `since` has lasted its duration. Robots that have not `left` stay together until the
+/// new plan starts, `now`.
 pub(super) fn is_kept(meeting: &Meeting, since: f64, left: Option<f64>, now: f64) -> bool {
     let end = since + meeting.duration;
     end <= meeting.until + COUNT_ERROR && end.min(meeting.until) <= left.map_or(now, |left| left + COUNT_ERROR)

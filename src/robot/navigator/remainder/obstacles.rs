@@ -12,6 +12,7 @@ use crate::robot::navigator::start_report::{Obstacle, Reports};
 use crate::world::geometry::heading;
 use crate::world::{Mask, Pose, Vec2, Zone, ZoneRules};
 
+/// Of the polygon that stands for a robot.
 const CORNERS: u32 = 16;
 /// Cells of the costmap are gathered into masks of this many cells a side, so that far ones need no vast mask.
 const TILE: i32 = 256;

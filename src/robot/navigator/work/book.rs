@@ -15,7 +15,7 @@ const LONGEST_WAIT: f64 = 30.0;
 const LEAST_PROGRESS: f64 = 0.5;
 const LONGEST_STANDSTILL: f64 = 60.0;
 
-/// How a booking stands in the robot's plan.
+/// What has become of a booking in the robot's plan.
 pub(in crate::robot::navigator) enum BookingStatus {
     Ahead,
     Held,
@@ -33,7 +33,7 @@ struct Waiting {
 #[derive(Clone, Copy)]
 struct Standstill {
     place: Vec2,
-    /// Those for which it had no excuse.
+    /// For which it has stood there with no excuse.
     seconds: f64,
     /// The host's time up to which they are counted.
     until: f64,

@@ -2,7 +2,7 @@
 
 use crate::timing::solver::Costs;
 
-/// ADMM converges for any stride below 2.
+/// ADMM converges for any over-relaxation factor below 2.
 const OVER_RELAXATION: f64 = 1.5;
 
 /// For the error estimate, as shares of the usual price and of a row's overlap. They are fitted, and err on the high side.

@@ -68,7 +68,7 @@ impl Objective {
 
     /// What an error in the objective is a share of.
     pub(super) fn scale(&self, flexibility: f64, level: f64) -> f64 {
-        // An agent that ends with next to nothing would else never be content.
+        // An agent that ends with next to nothing would otherwise never converge.
         let at_least = 0.01 * self.widest;
         match self.division {
             Division::Sum => flexibility.max(at_least),

@@ -5,3 +5,4 @@
   gz_type_name: gz.msgs.Clock
   direction: GZ_TO_ROS
 {{robots}}
+{{senses}}

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Failure, out, plan};
-use crate::gazebo::export;
+use crate::gazebo::{FILES, Options, export};
 
 #[derive(clap::Args, Debug)]
 #[command(after_help = "Examples:
@@ -12,12 +12,18 @@ use crate::gazebo::export;
 pub(super) struct Arguments {
     /// The mission file
     mission: PathBuf,
-    /// The folder for world.sdf and bridge.yaml (Gazebo Harmonic) and classic.sdf (Gazebo Classic)
+    /// The folder for the worlds, their topics and their map
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// Simulated seconds a real one, in world.sdf
+    /// Simulated seconds a real one, in Gazebo Harmonic
     #[arg(long, default_value = "1", value_parser = speed)]
     speed: f64,
+    /// Give each robot a lidar and wheel odometry, even if the mission does not
+    #[arg(long)]
+    sensors: bool,
+    /// Leave the transform from map to odom to a localiser of yours
+    #[arg(long)]
+    own_localiser: bool,
 }
 
 fn speed(text: &str) -> Result<f64, &'static str> {
@@ -28,15 +34,16 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let (file, path) = (&arguments.mission, &arguments.out);
     let mission = plan::load(file)?;
     let refusal = |reason| Failure::bad_input(format!("{}: {reason}", file.display()));
-    let export = export(&mission, arguments.speed).map_err(refusal)?;
+    let Arguments { speed, sensors, own_localiser, .. } = *arguments;
+    let export = export(&mission, Options { speed, sensors, own_localiser }).map_err(refusal)?;
     out::warn(&export.warnings);
 
     let folder = out::open(path)?;
-    for (name, text) in &export.files {
-        folder.write(name, text).map_err(out::failure(path))?;
+    for (name, content) in &export.files {
+        folder.write(name, content).map_err(out::failure(path))?;
     }
-    let names = export.files.map(|(name, _)| name);
-    out::publish(path, || folder.publish(&names))?;
+    out::publish(path, || folder.publish(&FILES))?;
+    let names: Vec<_> = export.files.iter().map(|file| file.0).collect();
     let (robots, boxes) = (export.robots, export.boxes);
     out::print(&format!("robots {robots}, wall boxes {boxes}; wrote {} to {}\n", names.join(", "), path.display()))
 }

@@ -20,12 +20,12 @@ pub(super) enum Drive {
 }
 
 impl Drive {
-    /// The system's class and library, and the template of its parameters.
-    fn system(self) -> [&'static str; 3] {
+    /// The mission's word for it, the system's class and library, and the template of its parameters.
+    fn system(self) -> [&'static str; 4] {
         match self {
-            Self::Differential => ["DiffDrive", "diff-drive", template!("diff-drive.sdf")],
-            Self::Mecanum => ["MecanumDrive", "mecanum-drive", template!("mecanum-drive.sdf")],
-            Self::Ackermann => ["AckermannSteering", "ackermann-steering", template!("ackermann-steering.sdf")],
+            Self::Differential => ["diff_drive", "DiffDrive", "diff-drive", template!("diff-drive.sdf")],
+            Self::Mecanum => ["omni", "MecanumDrive", "mecanum-drive", template!("mecanum-drive.sdf")],
+            Self::Ackermann => ["car", "AckermannSteering", "ackermann-steering", template!("ackermann-steering.sdf")],
         }
     }
 }
@@ -87,10 +87,11 @@ impl Chassis {
             .text("wheels", self.wheels())
     }
 
-    /// The `system`, its `library`, and the parameters of the `drive`, for a robot that starts at this yaw.
+    /// The limits, and the `system`, `library` and `drive` of Gazebo's own, for a robot that starts at this yaw.
     pub(super) fn drive(&self, fields: Fields, yaw: f64) -> Fields {
-        let (body, [system, library, parameters]) = (&self.body, self.drive.system());
-        let limits = Fields::default()
+        let (body, [kind, system, library, parameters]) = (&self.body, self.drive.system());
+        let fields = fields
+            .text("kind", kind)
             .number("track", self.track)
             .number("wheel_base", self.wheel_base)
             .number("wheel_radius", self.wheel_radius)
@@ -102,7 +103,8 @@ impl Chassis {
             .number("max_yaw_accel", motion::braking(body) / (self.track / 2.0))
             // The mission limits an omnidirectional robot along the map's axes, and Gazebo along the robot's own.
             .number("max_axis_accel", body.max_accel * (yaw.cos().abs() + yaw.sin().abs()));
-        fields.text("system", system).text("library", library).text("drive", limits.fill(parameters))
+        let parameters = fields.fill(parameters);
+        fields.text("system", system).text("library", library).text("drive", parameters)
     }
 
     /// The front one is a hair off the ground, so that the wheels carry the weight.

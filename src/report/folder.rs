@@ -39,8 +39,8 @@ impl Folder {
         File::create(self.staging.path().join(name)).map(|file| BufWriter::with_capacity(1 << 16, file))
     }
 
-    pub(crate) fn write(&self, name: &str, text: &str) -> io::Result<()> {
-        std::fs::write(self.staging.path().join(name), text)
+    pub(crate) fn write(&self, name: &str, content: &(impl AsRef<[u8]> + ?Sized)) -> io::Result<()> {
+        std::fs::write(self.staging.path().join(name), content)
     }
 
     /// Puts the files of these `names` in place. Older ones that have no successor go, so that two runs never mix.

@@ -31,6 +31,7 @@ mod surroundings;
 mod walker;
 mod wifi;
 
+pub(crate) use assumptions::settings_for;
 pub(crate) use exchange::Messages;
 #[cfg(feature = "ros")]
 pub(crate) use highway::Traffic;

@@ -3,6 +3,7 @@ cmake_minimum_required(VERSION 3.20)
 project(flockstep)
 
 find_package(ament_cmake REQUIRED)
+find_package(ament_cmake_python REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(geometry_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
@@ -44,7 +45,9 @@ build_with_cargo(
 )
 
 install(PROGRAMS examples/meet.py DESTINATION lib/${PROJECT_NAME})
-install(DIRECTORY config launch sim DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY config launch sim DESTINATION share/${PROJECT_NAME}
+  PATTERN __pycache__ EXCLUDE PATTERN flockstep_launch EXCLUDE)
+ament_python_install_package(flockstep_launch PACKAGE_DIR launch/flockstep_launch)
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

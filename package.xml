@@ -9,6 +9,7 @@
   <license>MIT</license>
 
   <buildtool_depend>ament_cmake</buildtool_depend>
+  <buildtool_depend>ament_cmake_python</buildtool_depend>
   <buildtool_depend>rosidl_default_generators</buildtool_depend>
   <build_depend>libclang-dev</build_depend>
 
@@ -39,6 +40,11 @@
   <exec_depend>rclpy</exec_depend>
   <exec_depend>ros2launch</exec_depend>
   <exec_depend>rosidl_default_runtime</exec_depend>
+
+  <!-- For rviz:=true and gazebo.launch.py. A robot needs neither: FLOCKSTEP_ON_ROBOT=1 keeps rosdep from them. -->
+  <exec_depend condition="$FLOCKSTEP_ON_ROBOT != 1">rviz2</exec_depend>
+  <exec_depend condition="$FLOCKSTEP_ON_ROBOT != 1 and $ROS_DISTRO == jazzy">gz_sim_vendor</exec_depend>
+  <exec_depend condition="$FLOCKSTEP_ON_ROBOT != 1 and $ROS_DISTRO == jazzy">ros_gz_bridge</exec_depend>
 
   <member_of_group>rosidl_interface_packages</member_of_group>
 

@@ -3,8 +3,10 @@
 import contextlib
 import fcntl
 import os
+import shutil
 import signal
 import subprocess
+import sys
 import tempfile
 import threading
 import time
@@ -26,6 +28,8 @@ T = TypeVar("T")
 PATIENCE = float(os.environ.get("FLOCKSTEP_TEST_PATIENCE", "120"))
 LATCHED = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 BEST_EFFORT = QoSProfile(depth=1000, reliability=ReliabilityPolicy.BEST_EFFORT)
+STAND_IN = [sys.executable, str(Path(__file__).with_name("launcher.py"))]
+LAUNCH = ["ros2", "launch", "flockstep"] if shutil.which("ros2") else STAND_IN
 
 
 def confine_dds(discovery_range: str) -> None:
@@ -119,6 +123,10 @@ class Lab:
         process = Process(command, self.folder / f"{len(self.processes)}-{label}.log", self.environment)
         self.processes.append(process)
         return process
+
+    def launch(self, file: str, **arguments: Any) -> Process:
+        """By the real `ros2 launch`, where there is one."""
+        return self.run("launch", *LAUNCH, f"{file}.launch.py", *(f"{name}:={it}" for name, it in arguments.items()))
 
     def start(
         self,

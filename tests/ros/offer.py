@@ -1,10 +1,6 @@
 """What the package offers to other ROS programs, in the form of tests/released/ros.yaml."""
 
-import runpy
-import sys
-from pathlib import Path
 from typing import Any
-from unittest import mock
 
 import flockstep.msg
 import flockstep.srv
@@ -12,18 +8,8 @@ from ament_index_python.packages import get_package_share_directory
 from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters
 from rclpy.parameter import parameter_value_to_python
 
+import launcher
 from lab import Lab
-
-LAUNCH_MODULES = [
-    "launch",
-    "launch.actions",
-    "launch.conditions",
-    "launch.launch_description_sources",
-    "launch.substitutions",
-    "launch_ros",
-    "launch_ros.actions",
-    "launch_ros.parameter_descriptions",
-]
 
 
 def fields(interface: str) -> dict[str, Any]:
@@ -41,12 +27,8 @@ def fields(interface: str) -> dict[str, Any]:
 
 
 def launch_arguments(file: str) -> dict[str, str | None]:
-    """With their defaults; None if one is required. The wheels have no `launch`, so a stand-in takes the calls."""
-    share, launch = get_package_share_directory("flockstep"), mock.MagicMock()
-    with mock.patch.dict(sys.modules, dict.fromkeys(LAUNCH_MODULES, launch)):
-        runpy.run_path(str(Path(share) / "launch" / file))["generate_launch_description"]()
-    calls = launch.DeclareLaunchArgument.call_args_list
-    defaults = {call.args[0]: call.kwargs.get("default_value") for call in calls}
+    """With their defaults; None if one is required."""
+    share, (defaults, _) = get_package_share_directory("flockstep"), launcher.read(file)
     return {name: default and default.replace(share, "SHARE") for name, default in defaults.items()}
 
 

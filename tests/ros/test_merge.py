@@ -2,14 +2,10 @@
 
 import itertools
 import math
-import shutil
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pytest
 import yaml
-from ament_index_python.packages import get_package_share_directory
 from flockstep.msg import Sightings
 
 from fleet import LENIENT, Fleet, seconds
@@ -42,21 +38,13 @@ def assert_all_merge(lab: Lab, fleet: Fleet) -> None:
     assert any(status.rounds > 0 for status in fleet.statuses["bob"]), "the ramp's first car never negotiates"
 
 
-def test_six_nodes_of_which_half_start_out_of_sight_merge_in_fed_traffic(lab: Lab) -> None:
-    fleet, file = Fleet(lab, CARS), str(Path(get_package_share_directory("flockstep")) / "config/missions/merge.yaml")
-    fleet.simulate(file, traffic=True, use_sim_time=True, speed=0.5)
-    fleet.start(mission=file, sensing_range=150.0, use_sim_time=True)
-    assert_all_merge(lab, fleet)
-
-
-@pytest.mark.skipif(not shutil.which("ros2"), reason="NOT TESTED: there is no ros2 command on the PATH")
-def test_the_merge_launch_file_takes_six_cars_to_the_end_of_the_road_untouched(lab: Lab) -> None:
+def test_six_launched_nodes_of_which_half_start_out_of_sight_merge_in_fed_traffic(lab: Lab) -> None:
     fleet = Fleet(lab, CARS)
     lenient = lab.write("lenient.yaml", yaml.safe_dump({"/**": {"ros__parameters": LENIENT}}))
-    arguments = [f"params_file:={lenient}", "speed:=0.5", "port:=0"]
-    launch = lab.run("launch", "ros2", "launch", "flockstep", "merge.launch.py", *arguments)
+    launch = lab.launch("merge", params_file=lenient, speed=0.5, port=0)
     lab.wait("odometry", lambda: all(fleet.odometry.values()))
     assert_all_merge(lab, fleet)
+    assert newest(address(lab, launch))[1]["label"] != "Waiting for robots"
     assert launch.end() == 0
 
 

@@ -1,10 +1,6 @@
 """The profiles, as robot.launch.py hands them to the node, and Nav2's lines."""
 
-import runpy
-import sys
 from pathlib import Path
-from types import SimpleNamespace
-from unittest import mock
 
 import pytest
 import yaml
@@ -12,7 +8,6 @@ from ament_index_python.packages import get_package_share_directory
 from geometry_msgs.msg import Twist, TwistStamped, Vector3
 from sensor_msgs.msg import PointCloud2
 
-import offer
 from fleet import LENIENT
 from rover import Flaws, Rover
 from stand import Feed
@@ -22,24 +17,12 @@ SHARE = Path(get_package_share_directory("flockstep"))
 PROFILES = ["diff_drive_controller", "turtlebot3_burger", "turtlebot3_waffle", "turtlebot4"]
 
 
-def launch(lab, **arguments):
-    """Starts the node with the files that robot.launch.py gives it. A stand-in takes the place of `launch`."""
-    given, stand_in = offer.launch_arguments("robot.launch.py") | arguments, mock.MagicMock()
-    with mock.patch.dict(sys.modules, dict.fromkeys(offer.LAUNCH_MODULES, stand_in)):
-        robot = runpy.run_path(str(SHARE / "launch/robot.launch.py"))["robot"]
-    with mock.patch("tempfile.tempdir", str(lab.folder)):
-        robot(SimpleNamespace(launch_configurations=given))
-    return start_with(
-        lab, *(word for file in stand_in.Node.call_args.kwargs["parameters"] for word in ("--params-file", file))
-    )
-
-
 @pytest.mark.parametrize("name", PROFILES)
 def test_a_node_takes_all_of_a_profile_and_drives_a_base_with_it(lab, name):
     profile = yaml.safe_load((SHARE / f"config/profiles/{name}.yaml").read_text())["/**"]["ros__parameters"]
     rover, wish = Rover(lab, Flaws(delay=0.02)), Twist(linear=Vector3(x=0.1))
     Feed(lab, "/ada/cmd_vel_nominal", TwistStamped(twist=wish) if profile["stamped_nominal"] else wish)
-    node = launch(lab, profile=name, **{timeout: str(value) for timeout, value in LENIENT.items()})
+    node = lab.launch("robot", namespace="ada", profile=name, **LENIENT)
     assert get(lab, *profile) == list(profile.values())
     assert get(lab, "use_scan", "steer") == [True, True]
     lab.wait("the robot to drive", lambda: rover.x > 0.05)
@@ -49,13 +32,14 @@ def test_a_node_takes_all_of_a_profile_and_drives_a_base_with_it(lab, name):
 @pytest.mark.parametrize("section", ["/**", "/**/flockstep", "/ada/flockstep"])
 def test_params_file_overrides_a_profile_and_an_argument_overrides_both(lab, section):
     file = lab.write("ada.yaml", yaml.safe_dump({section: {"ros__parameters": {"radius": 0.4, "max_speed": 0.1}}}))
-    launch(lab, profile="turtlebot4", params_file=file, radius="1", name="007", global_frame="y")
+    lab.launch("robot", namespace="ada", profile="turtlebot4", params_file=file, radius=1, name="007", global_frame="y")
     assert get(lab, "max_accel", "max_speed", "radius", "name", "global_frame") == [0.9, 0.1, 1.0, "007", "y"]
 
 
 def test_an_unknown_profile_is_refused_with_the_list(lab):
-    with pytest.raises(ValueError, match=", ".join(PROFILES)):
-        launch(lab, profile="turtlebot3")
+    launch = lab.launch("robot", profile="turtlebot3")
+    assert launch.exit_code() != 0
+    assert ", ".join(PROFILES) in launch.log()
 
 
 def test_nav2s_lines_name_the_topics_that_the_node_has(lab):

@@ -10,10 +10,20 @@ from lab import Lab, confine_dds, open_lab
 confine_dds("LOCALHOST")
 
 
+def pytest_addoption(parser: pytest.Parser) -> None:
+    parser.addoption("--classic", action="store_true", help="run the tests of both/ in Gazebo Classic")
+
+
 @pytest.fixture
 def lab(tmp_path: Path) -> Iterator[Lab]:
     with open_lab(tmp_path) as opened:
+        opened.environment["GZ_PARTITION"] = f"flockstep-test-{opened.environment['ROS_DOMAIN_ID']}"
         yield opened
+
+
+@pytest.fixture
+def is_classic(request: pytest.FixtureRequest) -> bool:
+    return request.config.getoption("classic")
 
 
 @pytest.fixture

@@ -2,11 +2,13 @@
 
 import itertools
 import math
+import re
 import subprocess
 from collections.abc import Callable
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 import yaml
 
@@ -32,14 +34,18 @@ def read_sdf(file):
 
 
 def models_in(folder):
-    harmonic, classic = read_sdf(folder / "world.sdf"), read_sdf(folder / "classic.sdf")
-    assert (harmonic.returncode, harmonic.stderr, classic.returncode, classic.stderr) == (0, "", 0, "")
-    assert harmonic.stdout == classic.stdout
-    return harmonic.stdout.split()
+    """The models that all three worlds have."""
+    # Debian's libsdformat is older than Harmonic's, and lacks this element.
+    (folder / "older.sdf").write_text(re.sub("<visibility_mask>.*", "", (folder / "harmonic.sdf").read_text()))
+    plain, classic, harmonic = read = [read_sdf(folder / f"{name}.sdf") for name in ("world", "classic", "older")]
+    assert [(it.returncode, it.stderr) for it in read] == [(0, "")] * 3
+    assert plain.stdout == classic.stdout
+    assert harmonic.stdout.startswith(plain.stdout)
+    return plain.stdout.split()
 
 
-def model(folder, name):
-    return ElementTree.parse(folder / "world.sdf").find(f"world/model[@name='{name}']")
+def model(folder, name, file="world.sdf"):
+    return ElementTree.parse(folder / file).find(f"world/model[@name='{name}']")
 
 
 def numbers(element, path):
@@ -127,6 +133,60 @@ def test_zones_places_and_stops_are_paint_and_no_obstacle(export: Callable[[Path
     assert [numbers(paint[f"zone_0_{side}"], "geometry/box/size")[0] for side in range(3)] == [4, 3, 5]
     assert not {"goal_0", "stop_0_1"} & paint.keys()
     assert len(list(ground.iter("collision"))) == 1
+
+
+def test_a_meetings_place_is_ringed_and_names_are_strokes_whatever_they_hold(export, tmp_path):
+    robots = [{"name": name, "start": [k, 0], "goal": [k, 0], **ROVER} for k, name in enumerate(["l", "bob"])]
+    meeting = {"name": "<{{l}}&", "robots": ["l", "bob"], "at": [5, 6], "within": 2, "from": 50, "until": 51}
+    people = [{"name": "<{{x}}", "path": [[9, 9]]}]
+    export(write(tmp_path, robots=robots, meetings=[meeting], simulation={"people": people}))
+    assert models_in(tmp_path) == ["the-ground", "l", "bob"]
+    marks = [visual for visual in model(tmp_path, "the-ground").iter("visual") if "meeting" in visual.get("name")]
+    ring = [numbers(visual, "pose")[:2] for visual in marks if "stroke" not in visual.get("name")]
+    assert [math.dist(middle, [5, 6]) for middle in ring] == pytest.approx([2 * math.cos(math.pi / 24)] * 24)
+    # An L is two strokes.
+    plate, *strokes = model(tmp_path, "l-tag", "harmonic.sdf").iter("visual")
+    assert len(strokes) == len(marks) - len(ring) == 2
+    colours = [numbers(model(tmp_path, name), "link/visual/material/diffuse") for name in ("l", "bob")]
+    assert numbers(plate, "material/emissive") == colours[0] != colours[1]
+
+
+@pytest.mark.parametrize(
+    ("mission", "corners"),
+    [("handover", [[0, 0], [12, 0], [0, 8], [12, 8]]), ("merge", [[0, 2], [0, -14], [300, 2], [300, -2]])],
+)
+def test_the_window_opens_on_all_of_the_mission_and_little_else(export, tmp_path, mission, corners):
+    export(ROOT / f"sim/missions/{mission}.yaml")
+    view = ElementTree.parse(tmp_path / "harmonic.sdf").find("world/gui/plugin")
+    (*eye, _, pitch, yaw), [degrees] = numbers(view, "camera_pose"), numbers(view, "horizontal_fov")
+    ahead = np.array([math.cos(yaw) * math.cos(pitch), math.sin(yaw) * math.cos(pitch), -math.sin(pitch)])
+    left = np.array([-math.sin(yaw), math.cos(yaw), 0])
+    rays = [np.array([*corner, 0]) - eye for corner in corners]
+    slopes = [max(abs(ray @ left), abs(ray @ np.cross(ahead, left)) * 16 / 9) / (ray @ ahead) for ray in rays]
+    assert min(slopes) > 0
+    assert 0.6 < max(slopes) / math.tan(math.radians(degrees / 2)) < 1
+
+
+def test_the_map_for_a_localiser_has_the_faces_of_all_walls(export, tmp_path):
+    (tmp_path / "floor.map").write_text("type octile\nheight 2\nwidth 4\nmap\n..@@\n.@@@\n")
+    robots = [{"name": "ada", "start": [1, 3], "goal": [1, 3], **ROVER}]
+    export(write(tmp_path, map="floor.map", map_resolution=2, robots=robots))
+    shades = {"#": 0, "?": 128, ".": 254}
+    picture = bytes(shades[cell] for cell in "".join(["####??", "#..#??", "#.##??", "###???"]))
+    assert (tmp_path / "world-map.pgm").read_bytes() == b"P5\n6 4\n255\n" + picture
+    checked = subprocess.run(["flockstep", "check", tmp_path / "world-map.yaml"], capture_output=True, check=True)
+    assert b"from [-2.00, -2.00] to [10.00, 6.00]; 3 free, 12 occupied, 9 unknown" in checked.stdout
+    export(rovers(tmp_path, "ada"))
+    assert not list(tmp_path.glob("world-map.*"))
+
+
+def test_sensors_are_for_floors_and_the_nodes_are_set_up_to_suit(export, tmp_path):
+    assert "for floors" in export(ROOT / "sim/missions/merge.yaml", "--sensors", exit_code=2).stderr
+    robots = [{"name": "ada", "start": [0, 0], "goal": [0, 0], **ROVER}]
+    world = {"laser": {"rate": 1}, "people": [{"path": [[9, 9]], "speed": 3}], "faults": [{"kind": "blackout"}]}
+    assert "`faults` are left out" in export(write(tmp_path, robots=robots, simulation=world)).stderr
+    values = yaml.safe_load((tmp_path / "node-parameters.yaml").read_text())["/**"]["ros__parameters"]
+    assert [values[name] for name in ("use_scan", "scan_timeout", "person_speed")] == [True, 2, 3]
 
 
 def test_what_gazebo_cannot_drive_is_left_out_with_a_warning(export, tmp_path):

@@ -4,28 +4,11 @@ import math
 
 import numpy as np
 import pytest
-import yaml
-from geometry_msgs.msg import Twist, Vector3
 from nav_msgs.msg import Odometry
-from rosgraph_msgs.msg import Clock
-from world import AHEAD, PLACE, YAW_RATE, World
 
+from bases import CAR, DISC, mission_of
 from fleet import mission_text, write_map
-
-DISC = {"radius": 0.17, "max_speed": 0.5, "max_accel": 1, "max_brake": 1, "max_yaw_rate": 1.9, "goal": [0, 0]}
-CAR = {"length": 4.6, "width": 1.9, "max_speed": 12, "max_accel": 3, "max_brake": 6, "max_yaw_rate": 0.5, "speed": 9}
-ROAD = {"lanes": [{"name": "main", "width": 4, "centre": [[0, 0], [900, 0]]}]}
-
-
-def drive(lab, name, command):
-    """Sends whatever the list `command` holds, each time the clock moves."""
-    publisher = lab.node.create_publisher(Twist, f"/{name}/cmd_vel", 1)
-
-    def send(_):
-        x, y, yaw_rate = map(float, command)
-        publisher.publish(Twist(linear=Vector3(x=x, y=y), angular=Vector3(z=yaw_rate)))
-
-    lab.node.create_subscription(Clock, "/clock", send, 1)
+from world import AHEAD, PLACE, YAW_RATE, launch
 
 
 @pytest.mark.parametrize(
@@ -38,12 +21,11 @@ def drive(lab, name, command):
     ],
     ids=["rover", "large rover", "omni", "car"],
 )
-def test_a_base_obeys_keeps_its_limits_and_brakes_as_the_nodes_assume(lab, export, robot, turn):
-    mission = {"horizon": 99, "robots": [{"name": "ada", "start": [9, 0, 0], **robot}]}
-    export(lab.write("mission.yaml", yaml.safe_dump(mission | ({"road": ROAD} if robot["model"] == "car" else {}))))
-    world, command, top = World(lab), [99, 0, 0], robot["max_speed"]
+def test_a_base_obeys_keeps_its_limits_and_brakes_as_the_nodes_assume(lab, is_classic, robot, turn):
+    world = launch(lab, mission_of(lab, robot), has_nodes=False, classic=is_classic)
+    command, top = [99, 0, 0], robot["max_speed"]
     odometry = lab.record("/ada/odom", Odometry, 1)
-    drive(lab, "ada", command)
+    world.drive("ada", command)
     world.run_until("top speed", lambda: world.state("ada")[AHEAD] > 0.99 * top, 30)
     world.run_for(0.5)
     command[:] = [0, 0, 0]
@@ -67,14 +49,14 @@ def test_a_base_obeys_keeps_its_limits_and_brakes_as_the_nodes_assume(lab, expor
     assert not world.contacts()
 
 
-def test_gazebo_reports_a_robot_that_hits_another_or_a_wall(lab, export):
+def test_gazebo_reports_a_robot_that_hits_another_or_a_wall(lab, is_classic):
     robots = {"ada": ([0.5, 0.5, 0], [0.5, 0.5]), "bob": ([1.2, 0.5, 0], [1.2, 0.5]), "cy": ([1, 1.5, 1.57], [1, 1.5])}
-    export(lab.write("mission.yaml", mission_text(robots, map=write_map(lab, "room", "### ... ...", 1))))
-    world = World(lab)
+    mission = lab.write("mission.yaml", mission_text(robots, map=write_map(lab, "room", "### ... ...", 1)))
+    world = launch(lab, mission, has_nodes=False, classic=is_classic)
     world.run_for(0.5)
     assert not world.contacts()
     for name in ("ada", "cy"):
-        drive(lab, name, [0.3, 0, 0])
+        world.drive(name, [0.3, 0, 0])
     world.run_until("contacts", lambda: world.contacts() >= {("ada", "bob"), ("cy", "the-walls")}, 30)
     lab.wait("a warning", lambda: "ada touches bob" in world.process.log())
     assert world.process.end() == 0

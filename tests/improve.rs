@@ -29,12 +29,7 @@ fn turns(count: u64, prefer: Preference) -> Options {
 fn each_preference_improves_its_own_count_with_a_valid_plan() {
     for prefer in [Preference::Short, Preference::Early, Preference::Slack] {
         // From the shortest plan, since a first plan for time leaves the last robot nothing to gain here.
-        let of_robot = |robot| {
-            let mut options = turns(400, prefer);
-            options.threads = usize::from(robot == 0);
-            options
-        };
-        let improved = Planned::new(mission()).unwrap().improve(of_robot, |_, message| message).swap_remove(0);
+        let improved = Planned::new(mission()).unwrap().improve_on_one(&turns(400, prefer));
         assert_eq!(validate(&mission(), &improved.plan), Ok(()));
         let (first, now) = (improved.first, improved.score);
         let gain = match prefer {
@@ -64,9 +59,7 @@ fn a_plan_for_time_gets_sooner_and_keeps_its_bound() {
 
 #[test]
 fn a_smooth_plan_with_margins_is_improved_too() {
-    let mut problem = mission();
-    (problem.slack, problem.smooth) = (0.2, true);
-    problem.robots.iter_mut().for_each(|robot| (robot.body.radius, robot.body.max_speed) = (0.25, 1.8));
+    let problem = missions::off_the_grid(mission(), Preference::Short);
     let improved = improve::plan(problem.clone(), turns(400, Preference::Short)).unwrap();
     assert_eq!(validate(&problem, &improved.plan), Ok(()));
     assert!(improved.plan.length() < improved.first.length - 0.1);
@@ -76,6 +69,16 @@ fn a_smooth_plan_with_margins_is_improved_too() {
 fn a_number_of_turns_gives_the_same_plan_every_time() {
     let [once, again] = [(); 2].map(|()| improve::plan(mission(), turns(150, Preference::Short)).unwrap());
     assert_eq!(once, again);
+}
+
+#[test]
+fn a_budget_of_work_gives_the_same_better_plan_every_time_and_ends_without_specialists_too() {
+    let mut options = Options::new(f64::INFINITY);
+    (options.work, options.prefer, options.threads) = (Some(0.3), Preference::Short, 2);
+    let [once, again] = [(); 2].map(|()| improve::plan(mission(), options.clone()).unwrap());
+    assert!(once == again && once.score.length < once.first.length - 0.1);
+    options.specialists.clear();
+    assert_eq!(improve::plan(mission(), options).unwrap().score, once.first);
 }
 
 #[test]

@@ -44,6 +44,43 @@ fn two_specialists_reach_what_neither_can_alone() {
 }
 
 #[test]
+fn turns_go_to_who_gains_most_for_its_work_and_follow_when_that_changes() {
+    let (mut team, points) = (Team::new(1), Memory::from_iter([0.0]));
+    let is_late = Arc::new(std::sync::atomic::AtomicBool::new(false));
+    for (early_gain, late_gain, work) in [(1.0, 0.0, 10), (1.0, 0.0, 100), (0.0, 1.0, 10)] {
+        let is_late = is_late.clone();
+        team.constructor("claims", &points, &points, move |_: &[Arc<f64>], turn: &mut Turn| {
+            turn.spend(work);
+            turn.gained(if is_late.load(Ordering::Relaxed) { late_gain } else { early_gain });
+            None
+        });
+    }
+    team.destroyer("says nothing", &points, keep_best(1, |x: &f64| *x));
+    let mut turns_after = |count| {
+        team.run_here(&Limits::turns(count));
+        team.records().iter().map(|record| record.turns).collect::<Vec<_>>()
+    };
+    let early = turns_after(4000);
+    assert!(early[0] > 4 * early[1].max(early[2]) && early[2] > 0 && early[3].abs_diff(1000) < 100, "{early:?}");
+    is_late.store(true, Ordering::Relaxed);
+    let late = turns_after(4000);
+    assert!(late[2] - early[2] > 3 * (late[0] - early[0]), "{early:?}, then {late:?}");
+}
+
+#[test]
+fn a_limit_on_work_ends_a_run_with_the_turn_that_reaches_it() {
+    let (mut team, points, mut limits) = (Team::new(1), Memory::from_iter([0.0]), Limits::turns(u64::MAX));
+    team.constructor("toils", &points, &points, |_: &[Arc<f64>], turn: &mut Turn| {
+        turn.spend(30);
+        None
+    });
+    limits.work = 100;
+    team.run_here(&limits);
+    team.run(1, &limits).unwrap();
+    assert_eq!((team.records()[0].turns, team.records()[0].work), (8, 240));
+}
+
+#[test]
 fn a_seed_decides_a_run_on_one_thread() {
     let run = |seed| {
         let (mut team, points) = team_of(&[0, 1], seed);

@@ -33,6 +33,22 @@ impl Planned {
         Ok(Self { problem, first: plans.swap_remove(0), planners })
     }
 
+    /// The outcome if only the first robot's computer works.
+    pub(crate) fn improve_on_one(&mut self, options: &Options) -> Improved {
+        let mut improver = |me: usize, threads: usize| {
+            let mut options = options.clone();
+            options.threads = threads;
+            Improver::new(self.problem.clone(), me, &mut self.planners[me], self.first.clone(), options)
+        };
+        let last_words = (1..self.first.paths.len()).map(|me| (me, improver(me, 0).step(Vec::new()).send.remove(0).1));
+        let (mut inbox, mut worker) = (last_words.collect(), improver(0, options.threads));
+        loop {
+            if let Some(outcome) = worker.step(std::mem::take(&mut inbox)).outcome {
+                return outcome;
+            }
+        }
+    }
+
     /// Every robot's outcome. `radio` sees each message with its sender, and returns what arrives.
     pub(crate) fn improve(
         &mut self,

@@ -1,62 +1,50 @@
 //! How much of a first plan's gap a team closes, what each specialist adds, and what a second core does.
 //!
-//! `cargo bench --bench team [-- quality|specialists|cores]`. All three take about ten minutes.
-//! `quality` and `cores` go by the clock, so they want an idle machine.
+//! `cargo bench --bench team [-- quality|members|cores]`. All three take about a quarter of an hour.
+//! `cores` goes by the clock, so it wants an idle machine.
 
+#[allow(dead_code)]
 mod fleet;
+mod members;
 mod missions;
 mod rings;
 
-use std::sync::atomic::Ordering;
+use std::convert::identity;
 use std::sync::{Arc, Mutex};
 
-use cpu_time::ProcessTime;
 use fleet::Planned;
-use flockstep::planning::improve::{Options, Specialist};
+use flockstep::planning::improve::Options;
+use flockstep::planning::{Preference, Problem};
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
 /// The missions are judged by length.
 fn shorter(seconds: f64) -> Options {
     let mut options = Options::new(seconds);
-    options.prefer = flockstep::planning::Preference::Short;
+    options.prefer = Preference::Short;
     options
 }
 
 fn main() {
     let parts: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
-    for (name, part) in [("quality", quality as fn()), ("specialists", specialists), ("cores", cores)] {
+    for (name, part) in [("quality", quality as fn()), ("members", members::run), ("cores", cores)] {
         if parts.is_empty() || parts.iter().any(|part| part == name) {
             part();
         }
     }
 }
 
-/// The first `count` missions from seed 100 on that have a first plan.
-fn missions(count: usize, sizes: &[usize]) -> impl Iterator<Item = Planned> {
-    let plan = |seed: u64| {
-        let planned = Planned::new(missions::mission(seed, sizes[seed as usize % sizes.len()], seed % 4 >= 2));
+/// The first `count` missions from seed 200 on that have a first plan, each as `vary` changes it.
+fn missions(count: usize, sizes: &[usize], vary: fn(Problem) -> Problem) -> impl Iterator<Item = Planned> {
+    let plan = move |seed: u64| {
+        let planned = Planned::new(vary(missions::mission(seed, sizes[seed as usize % sizes.len()], seed % 4 >= 2)));
         planned.inspect_err(|no_plan| println!("seed {seed} is left out: {no_plan}")).ok()
     };
-    (100..200).filter_map(plan).take(count)
+    (200..300).filter_map(plan).take(count)
 }
 
 /// Metres gained with one robot's computer at work.
 fn gain(planned: &mut Planned, options: &Options) -> f64 {
-    let of_robot = |robot| {
-        let mut options = options.clone();
-        options.threads *= usize::from(robot == 0);
-        options
-    };
-    planned.first.length() - planned.improve(of_robot, |_, message| message)[0].score.length
-}
-
-/// Stops after so much processor time, which other programs cannot take away.
-fn for_cpu_seconds(seconds: f64, specialists: Vec<Specialist>) -> Options {
-    let (mut options, start) = (shorter(f64::INFINITY), ProcessTime::now());
-    let stop = options.stop.clone();
-    options.progress = Some(Arc::new(move |_| stop.store(start.elapsed().as_secs_f64() >= seconds, Ordering::Relaxed)));
-    options.specialists = specialists;
-    options
+    planned.first.length() - planned.improve_on_one(options).score.length
 }
 
 fn median(mut values: Vec<f64>) -> f64 {
@@ -66,11 +54,13 @@ fn median(mut values: Vec<f64>) -> f64 {
 
 /// One mission on each core at a time.
 fn quality() {
-    println!("\nFive seconds on one core\nrobots   first  improved   bound  closed   with rings  closed");
+    println!("\nFive counted seconds\nrobots   first  improved   bound  closed   with rings  closed");
     let measure = |mut planned: Planned| {
         let (first, bound) = (planned.first.length(), planned.first.lower_bound);
         let tighter = rings::lower_bound(&planned.problem).max(bound);
-        let gain = gain(&mut planned, &shorter(5.0));
+        let mut options = shorter(f64::INFINITY);
+        options.work = Some(5.0);
+        let gain = gain(&mut planned, &options);
         assert!(first - gain >= tighter - 1e-3, "a plan is shorter than a lower bound");
         let [closed, of_tighter] =
             [bound, tighter].map(|bound| if first - bound > 1e-3 { 100.0 * gain / (first - bound) } else { 0.0 });
@@ -81,7 +71,7 @@ fn quality() {
         );
         [closed, of_tighter, 100.0 * (first / bound - 1.0), 100.0 * ((first - gain) / bound - 1.0)]
     };
-    let rows: Vec<[f64; 4]> = missions(30, &[20, 30, 40, 60, 100]).par_bridge().map(measure).collect();
+    let rows: Vec<[f64; 4]> = missions(30, &[20, 30, 40, 60, 100], identity).par_bridge().map(measure).collect();
     let [closed, of_tighter, before, after] =
         [0, 1, 2, 3].map(|column| median(rows.iter().map(|row| row[column]).collect()));
     println!(
@@ -89,27 +79,12 @@ fn quality() {
     );
 }
 
-fn specialists() {
-    let mut planned: Vec<_> = missions(6, &[20, 30]).collect();
-    let mut total = |team: Vec<Specialist>| {
-        planned.iter_mut().map(|planned| gain(planned, &for_cpu_seconds(1.5, team.clone()))).sum::<f64>()
-    };
-    println!(
-        "\nMetres gained on six missions, 1.5 s each\nthe team {:.1}\nspecialist    alone  the team without it",
-        total(Specialist::ALL.to_vec())
-    );
-    for &specialist in Specialist::ALL {
-        let others = Specialist::ALL.iter().copied().filter(|&other| other != specialist).collect();
-        println!("{:<12}{:>7.1}{:>21.1}", format!("{specialist}"), total(vec![specialist]), total(others));
-    }
-}
-
 fn cores() {
     const SECONDS: f64 = 3.0;
     // With one seed, luck outweighs the second core.
     const SEEDS: u64 = 8;
     let mut gains = [Vec::new(), Vec::new()];
-    for mut planned in missions(6, &[60, 100]) {
+    for mut planned in missions(6, &[60, 100], identity) {
         for (seed, threads) in (0..SEEDS).flat_map(|seed| [(seed, 1), (seed, 2)]) {
             let (mut options, seen) = (shorter(SECONDS), Arc::new(Mutex::new(vec![(0.0, planned.first.length())])));
             let log = seen.clone();

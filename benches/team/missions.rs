@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use flockstep::planning::{Meeting, Problem, Robot};
+use flockstep::planning::{Meeting, Preference, Problem, Robot};
 use flockstep::world::{Body, Map, Pose, Vec2};
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
@@ -42,7 +42,7 @@ pub(crate) fn mission(seed: u64, robots: usize, windowed: bool) -> Problem {
     let leg = 1.3 * side as f64;
     let map = Map::from_drawing(&drawing, 1.0).expect("the drawing is a rectangle");
     let mut problem = Problem::new(Some(Arc::new(map)), (4.5 * leg).round());
-    problem.prefer = flockstep::planning::Preference::Short;
+    problem.prefer = Preference::Short;
     (problem.cell, problem.step, problem.slack, problem.smooth) = (Some(1.0), Some(1.0), 0.0, false);
 
     places.shuffle(&mut random);
@@ -66,5 +66,12 @@ pub(crate) fn mission(seed: u64, robots: usize, windowed: bool) -> Problem {
         }
         first += size;
     }
+    problem
+}
+
+/// The same with smooth paths and margins, as a user gets them. The robots are smaller and faster, to leave room for that.
+pub(crate) fn off_the_grid(mut problem: Problem, prefer: Preference) -> Problem {
+    (problem.slack, problem.smooth, problem.prefer) = (0.2, true, prefer);
+    problem.robots.iter_mut().for_each(|robot| (robot.body.radius, robot.body.max_speed) = (0.25, 1.8));
     problem
 }

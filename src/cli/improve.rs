@@ -15,12 +15,15 @@ use crate::report::FleetPlan;
 use crate::robot::LONGEST_IMPROVEMENT;
 use crate::sim::Simulator;
 
-#[derive(clap::Args, Debug)]
+#[derive(clap::Args, Debug, Default)]
 #[group(id = "improvement")]
 pub(super) struct Arguments {
     /// Spend this long on a better plan; Ctrl-C ends it with the best so far. The result then varies from run to run
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     improve: Option<f64>,
+    /// As --improve, but the seconds are counted in search work on one core, so every run ends with the same plan
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, conflicts_with = "improve")]
+    improve_work: Option<f64>,
     /// What the plan aims for [default: the mission's, or soon]
     #[arg(long, value_parser = one_of(Preference::NAMES))]
     prefer: Option<Preference>,
@@ -39,12 +42,13 @@ impl Arguments {
     pub(super) fn apply(&self, mission: &Arc<Mission>) -> Result<Arc<Mission>, Failure> {
         let given = [
             (self.improve.is_some(), "improve"),
+            (self.improve_work.is_some(), "improve-work"),
             (self.prefer.is_some(), "prefer"),
             (self.time_limit.is_some(), "time-limit"),
         ];
         let Some((_, flag)) = given.into_iter().find(|flag| flag.0) else { return Ok(Arc::clone(mission)) };
         if let Some(why) = why_unplanned(mission) {
-            let missing = if self.improve.is_some() { "plan to improve" } else { "plan" };
+            let missing = if flag.starts_with("improve") { "plan to improve" } else { "plan" };
             return Err(Failure::bad_input(format!("--{flag}: {why}, so there is no {missing}")));
         }
         let planning = mission.planning.map(|own| PlanningOptions {
@@ -62,7 +66,9 @@ impl Arguments {
         mission: &Mission,
         agree: impl FnOnce(&mut Simulator) -> Result<Option<FleetPlan>, Failure>,
     ) -> Result<Option<FleetPlan>, Failure> {
-        let Some(seconds) = self.improve else { return agree(simulator) };
+        let Some(seconds) = self.improve.or(self.improve_work.map(|_| LONGEST_IMPROVEMENT)) else {
+            return agree(simulator);
+        };
 
         let line = ProgressBar::new_spinner();
         let shown = line.clone();
@@ -70,6 +76,7 @@ impl Arguments {
         let mut options = Options::new(seconds);
         (options.prefer, options.seed) =
             (mission.planning.map_or(options.prefer, |own| own.prefer), mission.simulation.seed);
+        options.work = self.improve_work;
         options.stop = Arc::clone(&IS_STOPPED);
         options.progress = Some(Arc::new(show));
         // The simulated robots share one computer, so the first works with all of it and the rest only agree.

@@ -96,7 +96,8 @@ impl Score {
 
 impl fmt::Display for Score {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:.1} m, done at {:.1} s, {:.1} s to spare", self.length, self.finish, self.slack)
+        let Self { length, finish, slack, total } = self;
+        write!(f, "{length:.1} m, done at {finish:.1} s ({total:.1} s summed over the robots), {slack:.1} s to spare")
     }
 }
 

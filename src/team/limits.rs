@@ -12,6 +12,8 @@ pub struct Limits {
     pub deadline: Option<Instant>,
     /// The most turns, of all specialists together.
     pub turns: u64,
+    /// No turn starts once the specialists have [spent](super::Turn::spend) this much work in the run.
+    pub work: u64,
     /// Set this to end the run, for instance on Ctrl-C.
     pub stop: Arc<AtomicBool>,
     /// On threads, a specialist whose turn outlasts this gets no other until it returns, and its thread is replaced.
@@ -21,7 +23,7 @@ pub struct Limits {
 impl Limits {
     /// Ends after this many turns.
     pub fn turns(turns: u64) -> Self {
-        Self { deadline: None, turns, stop: Arc::default(), patience: Duration::from_secs(2) }
+        Self { deadline: None, turns, work: u64::MAX, stop: Arc::default(), patience: Duration::from_secs(2) }
     }
 
     /// Ends this long from now.

@@ -19,6 +19,7 @@
 //! assert!(error(&guesses.best(error).unwrap()) < 0.01);
 //! ```
 
+mod credit;
 mod destroyers;
 mod limits;
 mod memory;

@@ -1,12 +1,13 @@
 //! A team's specialists, and what each has done.
 
 use std::fmt;
-use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex};
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::credit::Ledger;
 use super::specialist::Member;
 use super::{Constructor, Destroyer, Limits, Memory, Turn, threads};
 
@@ -20,15 +21,19 @@ pub struct Record {
     pub turns: u64,
     /// The solutions that it added or removed.
     pub changes: u64,
+    /// The work that it has [spent](Turn::spend).
+    pub work: u64,
     /// It panicked, and has had no turn since.
     pub panicked: bool,
     /// It is in a turn that has outlasted [`Limits::patience`].
     pub stalled: bool,
 }
 
-/// Specialists that take turns in random order. Add one twice to give it twice the turns.
+/// Specialists that take turns in random order. Add one twice to give it twice the turns, or have each say what it
+/// [gained](Turn::gained), and the turns follow that.
 pub struct Team {
     members: Vec<Arc<Member>>,
+    ledger: Arc<Mutex<Ledger>>,
     seeds: ChaCha8Rng,
 }
 
@@ -41,7 +46,7 @@ impl fmt::Debug for Team {
 impl Team {
     /// A team with nobody in it.
     pub fn new(seed: u64) -> Self {
-        Self { members: Vec::new(), seeds: ChaCha8Rng::seed_from_u64(seed) }
+        Self { members: Vec::new(), ledger: Arc::default(), seeds: ChaCha8Rng::seed_from_u64(seed) }
     }
 
     /// Adds a specialist that reads `from` and writes to `to`, which may be the same memory.
@@ -89,13 +94,15 @@ impl Team {
         threads::run(&self.members, threads.max(1), limits, &mut self.seeds)
     }
 
-    /// Works on the calling thread. The same seed and number of turns give the same result, but a stall stops all.
+    /// Works on the calling thread. The same seed and limit on turns or work give the same result, but a stall stops all.
     pub fn run_here(&mut self, limits: &Limits) {
         let mut turn = Turn::new(self.seeds.random(), limits.clone());
-        let mut available: Vec<_> = self.members.iter().filter(|member| member.is_available()).collect();
+        let mut available: Vec<_> = self.members.iter().filter(|member| member.is_available()).cloned().collect();
+        let mut work = 0_u64;
         for _ in 0..limits.turns {
-            let Some(&member) = turn.pick(&available).filter(|_| !turn.is_over()) else { break };
+            let Some(member) = turn.choose(&available).filter(|_| work < limits.work && !turn.is_over()) else { break };
             member.take_turn(&mut turn);
+            work = work.saturating_add(turn.work);
             if !member.is_available() {
                 available.retain(|member| member.is_available());
             }
@@ -108,6 +115,7 @@ impl Team {
             name: member.name.clone(),
             turns: member.turns.load(Relaxed),
             changes: member.changes.load(Relaxed),
+            work: member.spent.load(Relaxed),
             panicked: member.panicked.load(Relaxed),
             stalled: member.overdue_turns.load(Relaxed) > 0,
         };
@@ -115,8 +123,19 @@ impl Team {
     }
 
     fn add(&mut self, name: &str, work: impl Fn(&mut Turn) -> usize + Send + Sync + 'static) {
-        let [turns, changes, overdue_turns] = Default::default();
+        let ([turns, changes, spent, overdue_turns], panicked) = Default::default();
+        let (place, ledger) = (self.members.len(), Arc::clone(&self.ledger));
         let (name, work) = (name.to_owned(), Box::new(work));
-        self.members.push(Arc::new(Member { name, work, turns, changes, panicked: false.into(), overdue_turns }));
+        self.members.push(Arc::new(Member {
+            name,
+            work,
+            turns,
+            changes,
+            spent,
+            place,
+            ledger,
+            panicked,
+            overdue_turns,
+        }));
     }
 }

@@ -20,6 +20,7 @@ const IDLE_TURNS: u32 = 1000;
 struct Shared {
     members: Vec<Arc<Member>>,
     turns: AtomicU64,
+    work: AtomicU64,
     ended: AtomicBool,
 }
 
@@ -35,7 +36,7 @@ enum Desk {
 }
 
 pub(super) fn run(members: &[Arc<Member>], threads: usize, limits: &Limits, seeds: &mut impl Rng) -> io::Result<()> {
-    let shared = Arc::new(Shared { members: members.to_vec(), turns: 0.into(), ended: false.into() });
+    let shared = Arc::new(Shared { members: members.to_vec(), turns: 0.into(), work: 0.into(), ended: false.into() });
     let result = watch(&shared, threads, limits, seeds);
     shared.ended.store(true, Relaxed);
     result
@@ -77,12 +78,14 @@ fn work(shared: &Shared, desk: &Mutex<Desk>, mut turn: Turn) {
         && shared.members.iter().any(|member| !member.panicked.load(Relaxed))
     {
         let mut changed = false;
-        if let Some(member) = turn.pick(&shared.members).filter(|member| member.is_available()) {
-            if shared.turns.fetch_add(1, Relaxed) >= turn.limits.turns {
+        if let Some(member) = turn.choose(&shared.members).filter(|member| member.is_available()) {
+            if shared.turns.fetch_add(1, Relaxed) >= turn.limits.turns || shared.work.load(Relaxed) >= turn.limits.work
+            {
                 break;
             }
             *lock(desk) = Desk::Busy(member.clone(), Instant::now());
             changed = member.take_turn(&mut turn);
+            shared.work.fetch_add(turn.work, Relaxed);
             if matches!(std::mem::take(&mut *lock(desk)), Desk::Replaced) {
                 member.overdue_turns.fetch_sub(1, Relaxed);
                 return;

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::workshop::{FRONT, Finished, Workshop};
 use super::{Options, Preference, Progress, Score};
-use crate::planning::draft::Draft;
+use crate::planning::draft::{Draft, Work};
 use crate::planning::validate::is_well_formed;
 use crate::planning::{Aim, Plan, Planner, Problem, validate};
 use crate::team::{Limits, pareto_front};
@@ -133,10 +133,16 @@ impl Improver {
         let (began, options) = (*self.began.get_or_insert_with(Instant::now), &self.options);
         let Some(workshop) = &mut self.workshop else { return false };
         let left = || options.seconds - began.elapsed().as_secs_f64();
-        let seconds = if options.turns.is_some() { left() } else { left().clamp(0.0, SLICE) };
+        let is_counted = options.turns.is_some() || options.work.is_some();
+        let seconds = if is_counted { left() } else { left().clamp(0.0, SLICE) };
         let mut limits = Limits::time(Duration::try_from_secs_f64(seconds.max(0.0)).unwrap_or(Duration::MAX));
         (limits.turns, limits.stop) = (options.turns.unwrap_or(u64::MAX), options.stop.clone());
-        workshop.work(options.turns.is_none().then_some(options.threads), &limits);
+        let budget = options.work.map_or(u64::MAX, |seconds| Work::of_seconds(seconds).0);
+        limits.work = budget.saturating_sub(workshop.spent());
+        if options.work.is_some() && options.turns.is_none() {
+            limits.work = limits.work.min(Work::of_seconds(SLICE).0);
+        }
+        workshop.work((!is_counted).then_some(options.threads), &limits);
 
         let best = workshop.best_plan().map_or(self.first.score, |best| best.score);
         let progress = Progress {
@@ -147,7 +153,8 @@ impl Improver {
         };
         options.progress.iter().for_each(|listener| listener(&progress));
         let is_optimal = options.prefer == Preference::Short && best.length <= progress.lower_bound + 1e-6;
-        left() > 0.0 && !is_optimal && options.turns.is_none() && !options.stop.load(Ordering::Relaxed)
+        let has_more = left() > 0.0 && options.turns.is_none() && workshop.spent() < budget;
+        has_more && !is_optimal && !options.stop.load(Ordering::Relaxed)
     }
 
     fn news(&mut self) -> Option<Message> {

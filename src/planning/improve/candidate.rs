@@ -28,18 +28,18 @@ impl Candidate {
     }
 
     fn new(draft: Draft, scores: Vec<Score>) -> Self {
-        let all = Score::of_all(scores.iter().copied());
-        let mean = |part: fn(&Score) -> f64| scores.iter().map(part).sum::<f64>() / scores.len() as f64;
-        // The worst robot alone would hide all progress while several are equally bad.
-        let length = mean(|score| score.length);
-        let early = all.finish + 0.2 * mean(|score| score.finish) + 0.02 * length;
-        let slack = -all.slack - mean(|score| (1.0 + score.slack.max(0.0)).ln()) + 0.02 * length;
-        let costs = [all.length, early, slack, all.total + 0.02 * all.length].map(|cost| (cost * 1e6).round());
-        Self { draft, scores, costs, finished: false.into() }
+        Self { costs: costs(&scores), draft, scores, finished: false.into() }
     }
 
     pub(super) fn cost(&self, aim: Preference) -> f64 {
         self.costs[aim as usize]
+    }
+
+    /// By how much a `draft` that was made from this costs more, in metres or seconds, whatever it breaks.
+    pub(super) fn loss(&self, context: &Context, draft: &Draft, aim: Preference) -> f64 {
+        let mut scores = self.scores.clone();
+        self.differences(context, draft).into_iter().for_each(|robot| scores[robot] = score(context, draft, robot));
+        (costs(&scores)[aim as usize] - self.cost(aim)) / 1e6
     }
 
     /// The robots whose track or meeting times are not the same in `other`.
@@ -95,4 +95,14 @@ pub(super) fn champion(population: &[Arc<Candidate>], aim: Preference) -> Option
 fn score(context: &Context, draft: &Draft, robot: usize) -> Score {
     let (path, stops) = (smoothing::on_grid(context, draft, robot), smoothing::stop_times(context, draft, robot));
     Score::of_robot(&context.problem, robot, &path, &draft.timetable.meetings, &stops)
+}
+
+fn costs(scores: &[Score]) -> [f64; 4] {
+    let all = Score::of_all(scores.iter().copied());
+    let mean = |part: fn(&Score) -> f64| scores.iter().map(part).sum::<f64>() / scores.len() as f64;
+    // The worst robot alone would hide all progress while several are equally bad.
+    let length = mean(|score| score.length);
+    let early = all.finish + 0.2 * mean(|score| score.finish) + 0.02 * length;
+    let slack = -all.slack - mean(|score| (1.0 + score.slack.max(0.0)).ln()) + 0.02 * length;
+    [all.length, early, slack, all.total + 0.02 * all.length].map(|cost| (cost * 1e6).round())
 }

@@ -23,6 +23,8 @@ pub struct Options {
     pub threads: usize,
     /// Take this many turns on the calling thread instead. If `seconds` allow them all, the result is repeatable.
     pub turns: Option<u64>,
+    /// Likewise, for so many counted seconds: search work, as in [`Problem::time_limit`](crate::planning::Problem).
+    pub work: Option<f64>,
     /// Who is on the team.
     pub specialists: Vec<Specialist>,
     /// Set this to end at once, with the best so far.
@@ -35,7 +37,17 @@ impl Options {
     /// Plans that finish sooner, for this long, from the whole team on one thread.
     pub fn new(seconds: f64) -> Self {
         let (prefer, specialists) = (Preference::default(), Specialist::ALL.to_vec());
-        Self { seconds, prefer, seed: 0, threads: 1, turns: None, specialists, stop: Arc::default(), progress: None }
+        Self {
+            seconds,
+            prefer,
+            seed: 0,
+            threads: 1,
+            turns: None,
+            work: None,
+            specialists,
+            stop: Arc::default(),
+            progress: None,
+        }
     }
 }
 

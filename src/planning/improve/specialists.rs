@@ -10,7 +10,7 @@ use rand_chacha::ChaCha8Rng;
 use super::Preference;
 use super::candidate::Candidate;
 use super::repair::repair;
-use crate::planning::constraints::{Weights, breaches_of};
+use crate::planning::constraints::{Constraint, Weights, breaches_of};
 use crate::planning::context::Context;
 use crate::planning::draft::{Draft, Work};
 use crate::planning::grid::{CELL, Cost};
@@ -18,20 +18,21 @@ use crate::planning::placement::{self, Frame, Layout};
 use crate::planning::search::{Ball, Terms};
 use crate::planning::{Event, Rule, moves};
 
+/// A repair is given up once its draft is this many cells or steps worse than the one that it was made from.
+const HOPELESS: f64 = 8.0;
+
 /// A kind of change that the team tries. It displays as its name; which there are may differ between releases.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Specialist(Skill);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Skill {
-    /// Plans one robot again.
-    Shorten,
     /// Gives a robot its best way, and lets those in it give way.
     RightOfWay,
     /// Plans a few robots that are in each other's way again, in a new order.
     Few,
-    /// Plans two robots together, exactly.
-    Pair,
+    /// Gives a robot its best way as if a meeting mattered little, and lets its partner follow.
+    Pull,
     /// Places a meeting and its neighbours again.
     Meeting,
     /// Moves a meeting within its window.
@@ -40,41 +41,34 @@ enum Skill {
 
 impl Specialist {
     /// The whole team.
-    pub const ALL: &[Self] = &[
-        Self(Skill::Shorten),
-        Self(Skill::RightOfWay),
-        Self(Skill::Few),
-        Self(Skill::Pair),
-        Self(Skill::Meeting),
-        Self(Skill::Retime),
-    ];
+    pub const ALL: &[Self] =
+        &[Self(Skill::RightOfWay), Self(Skill::Few), Self(Skill::Pull), Self(Skill::Meeting), Self(Skill::Retime)];
 
-    /// How many turns it gets in a round of the team.
-    pub(super) fn share(self) -> usize {
-        match self.0 {
-            Skill::RightOfWay => 3,
-            Skill::Shorten | Skill::Few => 2,
-            _ => 1,
-        }
-    }
-
-    pub(super) fn propose(self, context: &Context, parent: &Candidate, aim: Preference, seed: u64) -> Option<Draft> {
-        let mut attempt = Attempt { context, parent, aim, random: ChaCha8Rng::seed_from_u64(seed), work: Work(0) };
+    pub(super) fn propose(
+        self,
+        context: &Context,
+        parent: &Candidate,
+        aim: Preference,
+        seed: u64,
+        work: &mut Work,
+    ) -> Option<Draft> {
+        let mut attempt = Attempt { context, parent, aim, random: ChaCha8Rng::seed_from_u64(seed), work };
         let robot = attempt.worst_off()?;
         let changed = match self.0 {
-            Skill::Shorten => attempt.shorten(robot),
             Skill::RightOfWay => attempt.right_of_way(robot),
             Skill::Few => attempt.few(robot),
-            Skill::Pair => attempt.pair(robot),
+            Skill::Pull => attempt.pull(robot),
             Skill::Meeting => attempt.meeting(robot),
             Skill::Retime => attempt.retime(robot),
         }?;
-        let (before, is_short) = (parent.draft.length(context), aim == Preference::Short);
+        let loss = |draft: &Draft| parent.loss(context, draft, aim);
         // A change that gains nothing as it stands is seldom worth mending, but now and then it opens the way for others.
-        if is_short && changed.length(context) > before - 1e-6 && attempt.random.random_ratio(3, 4) {
+        if loss(&changed) >= 0.0 && attempt.random.random_ratio(3, 4) {
             return Some(changed);
         }
-        repair(context, &parent.draft, changed, if is_short { before + 8.0 * context.cell } else { f64::INFINITY })
+        // Rising weights seldom make a draft better again.
+        let hopeless = HOPELESS * if aim == Preference::Short { context.cell } else { context.step };
+        repair(context, &parent.draft, changed, &|draft| loss(draft) > hopeless, attempt.work)
     }
 }
 
@@ -89,7 +83,7 @@ struct Attempt<'a> {
     parent: &'a Candidate,
     aim: Preference,
     random: ChaCha8Rng,
-    work: Work,
+    work: &'a mut Work,
 }
 
 impl<'a> Attempt<'a> {
@@ -138,16 +132,11 @@ impl<'a> Attempt<'a> {
         self.context.links_of[robot].choose(&mut self.random).copied()
     }
 
-    fn shorten(&mut self, robot: usize) -> Option<Draft> {
-        let draft = self.start(robot);
-        moves::replan_one(&draft, robot, self.terms(self.limit(robot)), &mut self.work)
-    }
-
     fn right_of_way(&mut self, robot: usize) -> Option<Draft> {
         let draft = self.start(robot);
         let weights = Weights { of_contacts: 0.5f64.powi(self.random.random_range(1..8)), ..Weights::HARD };
         let terms = Terms { weights: &weights, ..self.terms(self.limit(robot)) };
-        moves::replan_one(&draft, robot, terms, &mut self.work)
+        moves::replan_one(&draft, robot, terms, self.work)
     }
 
     /// The robots that `robot` would touch on its best way.
@@ -171,15 +160,18 @@ impl<'a> Attempt<'a> {
         (robots.len() > 1).then_some(())?;
         robots.shuffle(&mut self.random);
         let limit = robots.iter().map(|&robot| self.limit(robot)).max()? + 4 * CELL;
-        moves::replan_few(&self.parent.draft, &robots, self.terms(limit), &mut self.work)
+        moves::replan_few(&self.parent.draft, &robots, self.terms(limit), self.work)
     }
 
-    fn pair(&mut self, robot: usize) -> Option<Draft> {
-        let partner =
-            self.link_of(robot).map(|link| self.context.links[link].partner_of(robot)).filter(|_| self.random.random());
-        let other = partner.or_else(|| self.in_the_way(robot).pop())?;
-        let terms = Terms { most_expanded: 3000, ..self.terms(self.limit(robot) + self.limit(other)) };
-        moves::replan_pair(&self.parent.draft, [robot, other], terms, &mut self.work)
+    /// Of a robot's meetings, only the place of the last bears on when it finishes.
+    fn pull(&mut self, robot: usize) -> Option<Draft> {
+        let (context, draft) = (self.context, self.start(robot));
+        let last =
+            context.links_of[robot].iter().max_by_key(|&&link| draft.timetable.spans[context.links[link].meeting]);
+        let link = if self.aim.is_timed() { *last? } else { self.link_of(robot)? };
+        let mut weights = Weights { of_contacts: 0.2, ..Weights::HARD };
+        weights.own.insert(Constraint::Link(link), 0.5f64.powi(self.random.random_range(0..5)));
+        moves::replan_one(&draft, robot, Terms { weights: &weights, ..self.terms(self.limit(robot)) }, self.work)
     }
 
     /// Half of the time, a ball that keeps a link away from where it is.
@@ -193,7 +185,7 @@ impl<'a> Attempt<'a> {
     fn meeting(&mut self, robot: usize) -> Option<Draft> {
         let link = self.link_of(robot)?;
         let ball = self.elsewhere(link);
-        moves::replace_meeting(self.context, &self.parent.draft, link, ball.as_slice(), &mut self.work)
+        moves::replace_meeting(self.context, &self.parent.draft, link, ball.as_slice(), self.work)
     }
 
     /// A meeting that a rule names keeps its time, because the other events' time windows were fixed round it.
@@ -208,6 +200,8 @@ impl<'a> Attempt<'a> {
         let room = |seconds: f64, steps: u32| ((seconds / context.step) as u32).min(steps).cast_signed();
         let (back, forth) = (room(start - meeting.from, first), room(meeting.until - end, context.steps - last));
         let reach = 1 << self.random.random_range(0..6);
+        // No robot finishes sooner for a later meeting, but a little later may make way for another.
+        let forth = if self.aim.is_timed() { forth.min(1) } else { forth };
         let shift = Some(self.random.random_range(-back.min(reach)..=forth.min(reach))).filter(|&shift| shift != 0)?;
         timetable.meetings[index] = [start, end].map(|time| time + f64::from(shift) * context.step);
         timetable.spans[index] = [first, last].map(|step| step.saturating_add_signed(shift));
@@ -215,7 +209,7 @@ impl<'a> Attempt<'a> {
         let frame = Frame::fixed(context, &draft.timetable);
         let mut layout = Layout::of(&frame, &self.parent.draft, |other| context.links[other].meeting != index);
         for other in (0..context.links.len()).filter(|&other| context.links[other].meeting == index) {
-            placement::mend(&frame, other, &mut layout, &mut self.work).ok()?;
+            placement::mend(&frame, other, &mut layout, self.work).ok()?;
         }
         let partners = meeting.robots.iter().flat_map(|&robot| &context.links_of[robot]);
         let mut tracks = draft.tracks.clone();

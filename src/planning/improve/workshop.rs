@@ -1,12 +1,12 @@
 //! One computer's team, and its two memories: drafts on the grid, and validated plans.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::candidate::{Candidate, champion};
 use super::{Options, Preference, Score, Specialist};
 use crate::planning::context::Context;
-use crate::planning::draft::Draft;
+use crate::planning::draft::{Draft, Work};
 use crate::planning::{Plan, smoothing, validate};
 use crate::team::{Constructor, Limits, Memory, Team, Turn, keep_front};
 
@@ -14,8 +14,10 @@ use crate::team::{Constructor, Limits, Memory, Team, Turn, keep_front};
 pub(super) const FRONT: usize = 8;
 /// The share of turns that go to any aim, so that there are trade-offs to show.
 const CURIOSITY: f64 = 0.1;
-/// Drafts become plans once in so many rounds of the team, because smoothing a fleet costs as much as many moves.
-const FINISH_EVERY: usize = 3;
+/// Smoothing a fleet costs as much as many moves, so the moves do this many times that work before the next.
+const MOVES_TO_FINISHING: u64 = 8;
+/// The work of a turn that finds nothing to do.
+const LEAST_WORK: u64 = 500;
 
 pub(super) struct Finished {
     pub plan: Plan,
@@ -34,10 +36,15 @@ impl Workshop {
     pub(super) fn new(context: Arc<Context>, draft: Draft, first: Finished, options: &Options, seed: u64) -> Self {
         let drafts = Memory::from_iter([Candidate::first(&context, draft)]);
         let (plans, prefer, mut team) = (Memory::from_iter([first]), options.prefer, Team::new(seed));
-        for &specialist in
-            options.specialists.iter().flat_map(|specialist| std::iter::repeat_n(specialist, specialist.share()))
-        {
-            let mover = Mover { specialist, context: context.clone(), prefer, drafts: drafts.clone() };
+        let searched = Arc::new(AtomicU64::new(0));
+        for &specialist in &options.specialists {
+            let mover = Mover {
+                specialist,
+                context: context.clone(),
+                prefer,
+                drafts: drafts.clone(),
+                searched: searched.clone(),
+            };
             team.constructor(&specialist.to_string(), &drafts, &drafts, mover);
         }
         team.destroyer("outdone drafts", &drafts, |population: &[Arc<Candidate>], _: &mut Turn| {
@@ -48,11 +55,16 @@ impl Workshop {
             };
             (0..population.len()).filter(|&index| !is_champion(&population[index])).collect()
         });
-        let (own_context, calls) = (context.clone(), AtomicUsize::new(0));
+        let own_context = context.clone();
         team.constructor("finish", &drafts, &plans, move |population: &[Arc<Candidate>], turn: &mut Turn| {
-            calls.fetch_add(1, Ordering::Relaxed).is_multiple_of(FINISH_EVERY).then_some(())?;
-            let best =
-                champion(population, aim(prefer, turn)).filter(|best| !best.finished.swap(true, Ordering::Relaxed))?;
+            turn.spend(LEAST_WORK);
+            let best = champion(population, aim(prefer, turn))?;
+            let work = finishing_work(&own_context, &best.draft);
+            // Its own waiting counts too, for a team that only takes the drafts of others.
+            let is_due = searched.fetch_add(LEAST_WORK, Ordering::Relaxed) >= MOVES_TO_FINISHING * work;
+            (is_due && !best.finished.swap(true, Ordering::Relaxed)).then_some(())?;
+            searched.store(0, Ordering::Relaxed);
+            turn.spend(work);
             finish(&own_context, best)
         });
         team.destroyer(
@@ -68,6 +80,11 @@ impl Workshop {
         if threads.is_none_or(|threads| self.team.run(threads, limits).is_err()) {
             self.team.run_here(limits);
         }
+    }
+
+    /// The work so far.
+    pub(super) fn spent(&self) -> u64 {
+        self.team.records().iter().map(|record| record.work).sum()
     }
 
     pub(super) fn best_draft(&self) -> Option<Arc<Candidate>> {
@@ -112,18 +129,42 @@ struct Mover {
     context: Arc<Context>,
     prefer: Preference,
     drafts: Memory<Candidate>,
+    /// The work of all movers since a draft was last finished.
+    searched: Arc<AtomicU64>,
+}
+
+impl Mover {
+    /// A draft that is no worse for `aim` than the best, and by how much it is better.
+    fn change(&self, parent: &Candidate, aim: Preference, seed: u64, work: &mut Work) -> Option<(Candidate, f64)> {
+        let context = &*self.context;
+        let draft = self.specialist.propose(context, parent, aim, seed, work)?;
+        let robots = Some(parent.differences(context, &draft)).filter(|robots| !robots.is_empty())?;
+        // Other threads have gone on meanwhile. Putting the change onto their best keeps both gains.
+        let latest = champion(&self.drafts.members(), aim)?.clone();
+        let child = latest.grafted(context, &draft, &robots)?;
+        let gain = latest.cost(aim) - child.cost(aim);
+        (gain >= 0.0).then_some((child, gain))
+    }
 }
 
 impl Constructor<Candidate> for Mover {
     fn construct(&self, population: &[Arc<Candidate>], turn: &mut Turn) -> Option<Candidate> {
-        let (context, aim) = (&*self.context, aim(self.prefer, turn));
-        let parent = champion(population, aim)?;
-        let draft = self.specialist.propose(context, parent, aim, turn.seed())?;
-        let robots = Some(parent.differences(context, &draft)).filter(|robots| !robots.is_empty())?;
-        // Other threads have gone on meanwhile. Putting the change onto their best keeps both gains.
-        let latest = champion(&self.drafts.members(), aim)?.clone();
-        latest.grafted(context, &draft, &robots).filter(|child| child.cost(aim) <= latest.cost(aim))
+        let (aim, mut work) = (aim(self.prefer, turn), Work(LEAST_WORK));
+        let changed = self.change(champion(population, aim)?, aim, turn.seed(), &mut work);
+        turn.spend(work.0);
+        self.searched.fetch_add(work.0, Ordering::Relaxed);
+        // Only what the user prefers earns turns.
+        if aim == self.prefer {
+            turn.gained(changed.as_ref().map_or(0.0, |changed| changed.1));
+        }
+        changed.map(|changed| changed.0)
     }
+}
+
+/// About what [`finish`] takes: every step of every track is checked against every other robot.
+fn finishing_work(context: &Context, draft: &Draft) -> u64 {
+    let steps: u64 = draft.tracks.iter().map(|track| u64::from(track.end()) + 1).sum();
+    steps * draft.tracks.len() as u64 * if context.problem.smooth { 6 } else { 1 }
 }
 
 /// The validated plan of a draft.

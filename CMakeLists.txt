@@ -44,7 +44,7 @@ build_with_cargo(
     visualization_msgs/msg/MarkerArray
 )
 
-install(PROGRAMS examples/meet.py DESTINATION lib/${PROJECT_NAME})
+install(PROGRAMS examples/meet.py examples/own_controller.py DESTINATION lib/${PROJECT_NAME})
 install(DIRECTORY config launch sim DESTINATION share/${PROJECT_NAME}
   PATTERN __pycache__ EXCLUDE PATTERN flockstep_launch EXCLUDE)
 ament_python_install_package(flockstep_launch PACKAGE_DIR launch/flockstep_launch)

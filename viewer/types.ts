@@ -143,6 +143,47 @@ declare global {
     meaning: string;
   }
 
+  /** Many runs of one mission. The Rust side is src/report/sweep/page.rs. */
+  interface SweepReport {
+    title: string;
+    /** What was varied. */
+    keys: string[];
+    /** How many runs were asked for. */
+    asked: number;
+    /** The titles of each run's figures. */
+    metrics: string[];
+    settings: {
+      values: string[];
+      cleanRuns: [Share, text: string];
+      keptPromises: [Share, text: string];
+      ignoresTheSeed: boolean;
+      runs: { kept: boolean; figures: (number | null)[] }[];
+      failures: SweepFailure[];
+    }[];
+    broken: [promise: string, runs: number][];
+  }
+
+  interface SweepFailure {
+    seed: string;
+    verdict: string;
+    trouble: string;
+    replay: string;
+    files: string | null;
+  }
+
+  /** From 0 to 1, with its confidence interval. */
+  interface Share {
+    mean: number;
+    low: number;
+    high: number;
+  }
+
+  /** The settings that a sweep plots, and the keys whose values their names are. */
+  interface Rows {
+    names: string[];
+    meaning: string;
+  }
+
   interface Note {
     time: number;
     text: string;

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::{Failure, out, plan};
+use super::source::{Changes, Source};
+use super::{Failure, out};
 use crate::gazebo::{FILES, Options, export};
 
 #[derive(clap::Args, Debug)]
@@ -32,7 +33,7 @@ fn speed(text: &str) -> Result<f64, &'static str> {
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let (file, path) = (&arguments.mission, &arguments.out);
-    let mission = plan::load(file)?;
+    let mission = Source::file(file)?.load(&Changes::default())?;
     let refusal = |reason| Failure::bad_input(format!("{}: {reason}", file.display()));
     let Arguments { speed, sensors, own_localiser, .. } = *arguments;
     let export = export(&mission, Options { speed, sensors, own_localiser }).map_err(refusal)?;

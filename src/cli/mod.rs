@@ -12,6 +12,8 @@ mod live;
 mod out;
 mod plan;
 mod run;
+mod source;
+mod sweep;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -42,6 +44,8 @@ enum Action {
     Run(run::Arguments),
     /// Plan a mission and fix its timing only
     Plan(plan::Arguments),
+    /// Run a mission over many seeds and values, and sum up the results
+    Sweep(sweep::Arguments),
     /// Decouple a temporal network
     Decouple(decouple::Arguments),
     /// Read a mission, a map, a plan or a network, and say what it holds or what is wrong
@@ -75,6 +79,7 @@ pub fn main() -> ExitCode {
         Action::Demo(arguments) => demo::run(&arguments),
         Action::Run(arguments) => run::run(&arguments),
         Action::Plan(arguments) => plan::run(&arguments),
+        Action::Sweep(arguments) => sweep::run(&arguments),
         Action::Decouple(arguments) => decouple::run(&arguments),
         Action::Check(arguments) => check::run(&arguments),
         Action::Init(arguments) => init::run(&arguments),

@@ -1,5 +1,7 @@
 //! Files that appear whole or not at all, and the terminal.
 
+use std::cell::Cell;
+use std::fmt::Write as _;
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -11,13 +13,18 @@ use crate::report::Folder;
 use crate::team::lock;
 
 /// The exit code of a process that was ended by Ctrl-C.
-const INTERRUPTED: i32 = 130;
+pub(super) const INTERRUPTED: u8 = 130;
 
 /// What to remove if the user interrupts. Held while results are put in place, so that this is never cut short.
 static UNFINISHED: Mutex<Option<PathBuf>> = Mutex::new(None);
 
 /// False exactly while a plan is being improved.
 pub(super) static IS_STOPPED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| Arc::new(AtomicBool::new(true)));
+
+thread_local! {
+    /// Whether this thread keeps its progress to itself, as one of many runs does.
+    pub(super) static IS_MUTED: Cell<bool> = const { Cell::new(false) };
+}
 
 /// Ends an improvement with the best plan so far. False if none is under way.
 pub(super) fn end_early() -> bool {
@@ -38,7 +45,7 @@ pub(super) fn open(path: &Path) -> Result<Folder, Failure> {
             let _ = std::fs::remove_dir_all(path);
             progress("interrupted; earlier results are untouched");
         }
-        std::process::exit(INTERRUPTED);
+        std::process::exit(INTERRUPTED.into());
     });
     Ok(folder)
 }
@@ -64,6 +71,18 @@ pub(super) fn folder_of(file: &Path) -> &Path {
     file.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."))
 }
 
+/// `path` as a word that no command takes for a flag.
+pub(super) fn as_argument(path: &Path) -> String {
+    let text = path.display().to_string();
+    if text.starts_with('-') { format!("./{text}") } else { text }
+}
+
+/// A call of flockstep with these `words`, quoted for a POSIX shell.
+pub(super) fn command_line(words: &[String]) -> String {
+    // Only a NUL cannot be quoted, and no argument holds one.
+    format!("flockstep {}", shlex::try_join(words.iter().map(String::as_str)).unwrap_or_default())
+}
+
 /// Writes one file beside its place and renames it, so that a failure leaves what was there.
 pub(super) fn write_whole(path: &Path, text: &str, may_replace: bool) -> Result<(), Failure> {
     let write = || {
@@ -83,7 +102,9 @@ pub(super) fn warn(warnings: &[String]) {
 
 /// A line on standard error. A run is not worth less because nobody is listening.
 pub(super) fn progress(line: impl std::fmt::Display) {
-    let _ = writeln!(io::stderr(), "{line}");
+    if !IS_MUTED.get() {
+        let _ = writeln!(io::stderr(), "{line}");
+    }
 }
 
 /// Results, on standard output. They are in the folder too, so a reader that has gone, as `head` does, is no failure.
@@ -94,4 +115,26 @@ pub(super) fn print(text: &str) -> Result<(), Failure> {
         }
         _ => Ok(()),
     }
+}
+
+/// A table whose first `names` columns are set left, and the rest right.
+pub(super) fn columns<const N: usize>(
+    heading: [&str; N],
+    names: usize,
+    rows: impl Iterator<Item = [String; N]>,
+) -> String {
+    // One long name should not push all lines apart.
+    const WIDEST: usize = 60;
+    let rows: Vec<[String; N]> = std::iter::once(heading.map(String::from)).chain(rows).collect();
+    let widths: [usize; N] =
+        std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count().min(WIDEST)).max().unwrap_or(0));
+    let mut text = String::new();
+    for row in &rows {
+        for (column, (cell, width)) in row.iter().zip(widths).enumerate() {
+            let gap = if column + 1 == N { "\n" } else { "  " };
+            let _ =
+                if column < names { write!(text, "{cell:width$}{gap}") } else { write!(text, "{cell:>width$}{gap}") };
+        }
+    }
+    text
 }

@@ -1,9 +1,10 @@
 //! `flockstep plan`, and the part of `run` that comes before time 0.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::improve::why_unplanned;
+use super::source::{Changes, Source};
 use super::{Failure, out};
 use crate::mission::Mission;
 use crate::planning::Preference;
@@ -14,20 +15,25 @@ use crate::sim::Simulator;
 
 #[derive(clap::Args, Debug)]
 #[command(
-    after_help = "Examples:\n  flockstep plan mission.yaml --out plans/today\n  flockstep plan mission.yaml --out plans/best --improve 10 --prefer early"
+    after_help = "Examples:\n  flockstep plan mission.yaml\n  flockstep plan mission.yaml --out plans/best --improve 10 --prefer early"
 )]
 pub(super) struct Arguments {
     /// The mission file
     mission: PathBuf,
     /// The folder for plan.json and schedule.json
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", default_value = "flockstep-plan")]
     out: PathBuf,
+    /// Also write convergence-*.csv: how the planner's weights and the windows converged
+    #[arg(long)]
+    record_convergence: bool,
+    #[command(flatten)]
+    changes: Changes,
     #[command(flatten)]
     improve: super::improve::Arguments,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let mission = load(&arguments.mission)?;
+    let mission = Source::file(&arguments.mission)?.load(&arguments.changes)?;
     let name = arguments.mission.display().to_string();
     if let Some(why) = why_unplanned(&mission) {
         return Err(Failure::bad_input(format!("{name}: {why}, so there is nothing to plan; use `flockstep run`")));
@@ -39,16 +45,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         .improve
         .around(&mut simulator, &mission, |simulator| agree(simulator, &mission, &name))?
         .ok_or_else(|| Failure::unmet(format!("{name}: the robots hold no common plan")))?;
-    plan.write(&mission, &folder).map_err(out::failure(&arguments.out))?;
+    plan.write(&mission, &folder, arguments.record_convergence).map_err(out::failure(&arguments.out))?;
     out::publish(&arguments.out, || folder.publish(RESULTS))?;
     out::print(&format!("{}\nPlan and schedule are in {}\n", describe(&plan), arguments.out.display()))
-}
-
-pub(super) fn load(path: &Path) -> Result<Arc<Mission>, Failure> {
-    let mission = Mission::load(path)?;
-    Simulator::check_size(&mission).map_err(|reason| Failure::bad_input(format!("{}: {reason}", path.display())))?;
-    out::warn(&mission.warnings);
-    Ok(Arc::new(mission))
 }
 
 /// Lets the robots plan and commit. `None` if the mission asks for neither.

@@ -7,8 +7,19 @@ use std::path::{Path, PathBuf};
 use tempfile::TempDir;
 
 /// Every file that a run or a plan may leave.
-pub(crate) const RESULTS: &[&str] =
-    &["plan.json", "schedule.json", "trace.csv", "people.csv", "summary.json", "report.html", "run.mcap", "qp.jsonl"];
+pub(crate) const RESULTS: &[&str] = &[
+    "plan.json",
+    "schedule.json",
+    "trace.csv",
+    "people.csv",
+    "summary.json",
+    "report.html",
+    "run.mcap",
+    "qp.jsonl",
+    "convergence-negotiation.csv",
+    "convergence-planning.csv",
+    "convergence-decoupling.csv",
+];
 
 const STAGING: &str = ".flockstep-unfinished-";
 

@@ -1,6 +1,8 @@
 //! What a run leaves behind: plan, schedule, trace, summary, page, ROS bag and recorded safety problems.
 
 mod causes;
+mod convergence;
+mod csv;
 mod encounters;
 pub(crate) mod floor;
 mod folder;
@@ -19,8 +21,10 @@ mod qp;
 mod recorder;
 pub(crate) mod scene;
 mod summary;
+pub(crate) mod sweep;
 mod trace;
 
+pub(crate) use convergence::decouple_by_round;
 pub(crate) use folder::{Folder, RESULTS};
 pub(crate) use frame::{Frame, Snapshot};
 pub(crate) use log::log_filter;

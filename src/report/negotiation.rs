@@ -17,7 +17,7 @@ pub(crate) struct Negotiation {
     settings: BTreeMap<&'static str, Value>,
     /// Over all robots.
     #[serde(flatten)]
-    counts: TickCounts,
+    pub(super) counts: TickCounts,
     #[serde(skip)]
     pub(super) beta: f64,
 }

@@ -4,11 +4,11 @@ use std::io;
 
 use serde::Serialize;
 
-use super::{Folder, PlanFile};
+use super::{Folder, PlanFile, convergence};
 use crate::mission::{Meeting, Mission};
 use crate::planning::Aim;
 use crate::planning::improve::Score;
-use crate::robot::Agreement;
+use crate::robot::{Agreement, commit_settings};
 use crate::timing::{Schedule, Window};
 
 /// How often during a meeting, and between how many pairs of its members, a wall is looked for.
@@ -102,7 +102,14 @@ impl FleetPlan {
         mission.meetings.iter().enumerate().filter_map(warning).collect()
     }
 
-    pub(crate) fn write(&self, mission: &Mission, folder: &Folder) -> io::Result<()> {
+    pub(crate) fn write(&self, mission: &Mission, folder: &Folder, with_convergence: bool) -> io::Result<()> {
+        if with_convergence {
+            folder.write("convergence-planning.csv", &convergence::turns(mission, self.agreement.plan()))?;
+            // The agents move in step, so these are the very rounds that the robots ran.
+            let (network, settings) = (self.agreement.decoupled_network(), commit_settings());
+            let (_, rounds) = convergence::decouple_by_round(network, &settings).map_err(io::Error::other)?;
+            folder.write("convergence-decoupling.csv", &rounds)?;
+        }
         folder.write("plan.json", &PlanFile::of(mission, &self.agreement).to_json())?;
         folder.write("schedule.json", &self.schedule.to_json())
     }

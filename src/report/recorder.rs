@@ -9,7 +9,7 @@ use super::mcap::{Bag, Level};
 use super::page::Page;
 use super::scene::{Actor, Backdrop, Convergence, Ground, Measures, Plan, Speedometer};
 use super::trace::Trace;
-use super::{Folder, Frame, Negotiation, RESULTS, Summary, Tally, qp};
+use super::{Folder, Frame, Negotiation, RESULTS, Summary, Tally, convergence, qp};
 use crate::mission::Mission;
 
 /// Which of the files that grow with a run are written.
@@ -19,14 +19,16 @@ pub(crate) struct Wanted {
     pub(crate) mcap: bool,
     pub(crate) report: bool,
     pub(crate) qp: bool,
+    pub(crate) convergence: bool,
 }
 
 pub(crate) struct Recorder {
-    folder: Folder,
+    folder: Option<Folder>,
     trace: Option<Trace<BufWriter<File>>>,
     /// With their names.
     people: Option<(Trace<BufWriter<File>>, Vec<String>)>,
     problems: Option<BufWriter<File>>,
+    rounds: Option<BufWriter<File>>,
     pub(crate) negotiation: Negotiation,
     replays: Option<Replays>,
 }
@@ -55,21 +57,32 @@ impl Recorder {
     ) -> io::Result<Self> {
         let names: Vec<String> = mission.simulation.people.iter().map(|person| person.name.clone()).collect();
         let people = (wanted.trace && !names.is_empty()).then(|| Trace::of_people(folder.create("people.csv")?));
+        let mut rounds = wanted.convergence.then(|| folder.create("convergence-negotiation.csv")).transpose()?;
+        rounds.as_mut().map_or(Ok(()), |file| writeln!(file, "{}", convergence::NEGOTIATION_HEADER))?;
         Ok(Self {
+            rounds,
             trace: wanted.trace.then(|| Trace::of_robots(folder.create("trace.csv")?)).transpose()?,
             people: people.transpose()?.map(|trace| (trace, names)),
             problems: wanted.qp.then(|| folder.create("qp.jsonl")).transpose()?,
             replays: (wanted.report || wanted.mcap)
                 .then(|| Replays::new(&folder, wanted, mission, name))
                 .transpose()?,
-            folder,
+            folder: Some(folder),
             negotiation,
         })
+    }
+
+    /// One that only counts.
+    pub(crate) fn without_files(negotiation: Negotiation) -> Self {
+        Self { folder: None, trace: None, people: None, problems: None, rounds: None, negotiation, replays: None }
     }
 
     pub(crate) fn record(&mut self, frame: &Frame) -> io::Result<()> {
         if let Some(file) = &mut self.problems {
             qp::write_line(file, frame, self.negotiation.beta)?;
+        }
+        if let Some(file) = &mut self.rounds {
+            convergence::write_rounds(file, frame, self.negotiation.beta)?;
         }
         self.negotiation.count(frame);
         self.replays.as_mut().map_or(Ok(()), |replays| replays.record(frame))?;
@@ -84,12 +97,13 @@ impl Recorder {
 
     /// Completes the files, and only then puts them in place of an earlier run's.
     pub(crate) fn finish(self, summary: &Summary) -> io::Result<()> {
+        let Some(folder) = self.folder else { return Ok(()) };
         self.trace.map_or(Ok(()), Trace::finish)?;
         self.people.map_or(Ok(()), |(trace, _)| trace.finish())?;
-        self.problems.map_or(Ok(()), |mut file| file.flush())?;
-        self.replays.map_or(Ok(()), |replays| replays.finish(&self.folder, summary))?;
-        self.folder.write("summary.json", &(serde_json::to_string_pretty(summary)? + "\n"))?;
-        self.folder.publish(RESULTS)
+        self.problems.into_iter().chain(self.rounds).try_for_each(|mut file| file.flush())?;
+        self.replays.map_or(Ok(()), |replays| replays.finish(&folder, summary))?;
+        folder.write("summary.json", &(serde_json::to_string_pretty(summary)? + "\n"))?;
+        folder.publish(RESULTS)
     }
 }
 

@@ -1,9 +1,9 @@
 //! `trace.csv` and `people.csv`: every robot's true pose, and every person's place, at every tick.
 
-use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::Frame;
+use super::csv::cell;
 use crate::world::State;
 
 pub(super) struct Trace<W: Write> {
@@ -70,27 +70,9 @@ fn push_decimal(line: &mut Vec<u8>, value: f64, decimals: u32) {
     debug_assert!(written.is_ok(), "a vector takes any write");
 }
 
-/// A name as a CSV field that a spreadsheet shows as text, and never runs as a formula.
-fn cell(name: &str) -> Cow<'_, str> {
-    let is_formula = name.trim_start().starts_with(['=', '+', '-', '@']) || name.starts_with(['\t', '\r']);
-    if is_formula || name.contains([',', ';', '"', '\n', '\r', '\t']) {
-        format!("\"{}{}\"", if is_formula { "'" } else { "" }, name.replace('"', "\"\"")).into()
-    } else {
-        name.into()
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn names_stay_text() {
-        assert_eq!(cell("ada"), "ada");
-        assert_eq!(cell("a,\"b\""), "\"a,\"\"b\"\"\"");
-        assert_eq!(cell("=1+1"), "\"'=1+1\"");
-        assert_eq!(cell("x;=1+1"), "\"x;=1+1\"");
-    }
 
     #[test]
     fn decimals_are_rounded_and_padded() {

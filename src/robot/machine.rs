@@ -173,6 +173,11 @@ impl Robot {
         self.safety_filter.next_wake()
     }
 
+    /// Drops its errand, and keeps what it knows of the fleet and the floor.
+    pub(crate) fn become_filter(&mut self) {
+        self.errand = Errand::Filter(Wish::Stop);
+    }
+
     /// What a filter is to do from now on. A robot with a mission has wishes of its own, and ignores this.
     pub fn set_wish(&mut self, wish: Wish) {
         if let Errand::Filter(old) = &mut self.errand {

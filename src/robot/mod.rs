@@ -46,7 +46,7 @@ pub use drive::{
 pub use fleet::Fleet;
 pub use machine::{Output, Robot};
 pub use message::{BadMessage, Message};
-pub(crate) use navigator::{Agreement, LONGEST_IMPROVEMENT};
+pub(crate) use navigator::{Agreement, LONGEST_IMPROVEMENT, commit_settings};
 #[doc(hidden)]
 pub use navigator::{Appointment, OrderNews, Ticket, TripProgress};
 pub use navigator::{Finished, Job, NotStarted, Notice, Phase};

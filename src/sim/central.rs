@@ -33,7 +33,7 @@ fn own_share(row: &drive::Row) -> f64 {
 }
 
 /// One problem from the `parts` of robots that are sorted by id. A row that two of them hold counts once.
-pub(super) fn joined(parts: &[(RobotId, &drive::Problem)], beta: f64) -> Problem {
+pub(crate) fn joined(parts: &[(RobotId, &drive::Problem)], beta: f64) -> Problem {
     let mut rows = Vec::new();
     for (agent, &(id, part)) in parts.iter().enumerate() {
         for row in &part.rows {

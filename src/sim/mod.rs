@@ -32,6 +32,7 @@ mod walker;
 mod wifi;
 
 pub(crate) use assumptions::settings_for;
+pub(crate) use central::joined;
 pub(crate) use exchange::Messages;
 #[cfg(feature = "ros")]
 pub(crate) use highway::Traffic;

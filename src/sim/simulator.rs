@@ -14,7 +14,7 @@ use super::sensors::Sensors;
 use super::station::{InRange, Station, for_each};
 use super::surroundings::{Director, Surroundings};
 use crate::mission::{Fault, FaultKind, Mission, RobotSpec};
-use crate::robot::drive::{RobotId, Settings, Sighting};
+use crate::robot::drive::{RobotId, Settings, Sighting, Wish};
 use crate::robot::{Fleet, NotStarted, Notice, Phase, Robot};
 use crate::safety::negotiation;
 use crate::world::{Pose, State, TICK, Vec2};
@@ -69,6 +69,18 @@ impl Simulator {
         Self::check_size(&mission)?;
         let mut simulator = Self::new(mission, settings);
         simulator.prepare()?;
+        Ok(simulator)
+    }
+
+    /// The mission's robots as bare safety filters, each of which stands until [`Simulator::set_wish`] gives it a
+    /// nominal command. The map, the zones and the `simulation` section hold. Nobody plans, heeds a goal or arrives,
+    /// so the run goes on until the horizon.
+    ///
+    /// # Errors
+    /// If a setting makes no sense, or the mission is on a road.
+    pub fn of_filters(mission: &Mission, settings: &Settings) -> Result<Self, NotStarted> {
+        let mut simulator = Self::start(Arc::new(Mission { planning: None, ..mission.clone() }), settings)?;
+        simulator.robots_mut().for_each(Robot::become_filter);
         Ok(simulator)
     }
 
@@ -211,6 +223,11 @@ impl Simulator {
         self.stations
             .get_mut(robot)
             .is_some_and(|station| station.is_running && station.robot.set_goal(now + station.clock, goal))
+    }
+
+    /// As [`Robot::set_wish`], from the next step on. A robot that does not exist is ignored.
+    pub fn set_wish(&mut self, robot: usize, wish: Wish) {
+        self.stations.get_mut(robot).into_iter().for_each(|station| station.robot.set_wish(wish));
     }
 
     pub(crate) fn robots_mut(&mut self) -> impl Iterator<Item = &mut Robot> {

@@ -1,5 +1,8 @@
 //! All agents in one process, with their messages handed over at once.
 
+use std::collections::VecDeque;
+
+use super::rounds::{Round, Watcher};
 use super::{Agent, Network, NoDecoupling, Settings, View, Window, program};
 
 /// Agents can need an exchange for each shared event to be sure of a cycle. Past this many shared constraints that
@@ -22,12 +25,26 @@ pub struct Decoupling {
 
 /// Runs an [`Agent`] for each of the network's, each knowing only its own view.
 pub fn decouple(network: &Network, settings: &Settings) -> Result<Decoupling, NoDecoupling> {
+    run(network, settings, None)
+}
+
+/// As [`decouple`], and tells `watch` of each round. That makes a round many times slower.
+pub fn decouple_watched(
+    network: &Network,
+    settings: &Settings,
+    mut watch: impl FnMut(Round),
+) -> Result<Decoupling, NoDecoupling> {
+    run(network, settings, Some(Watcher::new(network, &mut watch)))
+}
+
+fn run(network: &Network, settings: &Settings, mut watcher: Option<Watcher>) -> Result<Decoupling, NoDecoupling> {
     network.validate()?;
     program::check_size(network)?;
     if network.constraints.iter().filter(|constraint| network.is_shared(constraint)).count() > MANY_SHARED {
         network.earliest_and_latest()?;
     }
     let mut agents: Vec<Agent> = View::of_all(network).into_iter().map(|view| Agent::new(view, settings)).collect();
+    agents.iter_mut().for_each(|agent| agent.iterates = watcher.is_some().then(VecDeque::new));
     let windows = vec![Window { lo: 0.0, hi: 0.0 }; network.events.len()];
     let mut decoupling = Decoupling { windows, rounds: 0, exchanges: 0, converged: true };
     let mut inboxes = vec![Vec::new(); agents.len()];
@@ -48,6 +65,9 @@ pub fn decouple(network: &Network, settings: &Settings) -> Result<Decoupling, No
             decoupling.rounds = decoupling.rounds.max(commitment.rounds);
             decoupling.exchanges = decoupling.exchanges.max(commitment.exchanges);
             decoupling.converged &= commitment.converged;
+        }
+        if let Some(watcher) = &mut watcher {
+            watcher.catch_up(&mut agents, &running, &decoupling.windows)?;
         }
     }
     Ok(decoupling)

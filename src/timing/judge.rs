@@ -14,16 +14,27 @@ impl Network {
     /// Checks that each agent has a schedule within its windows, and that any such schedules keep all shared constraints.
     pub fn check_windows(&self, windows: &[Window]) -> Result<(), NoDecoupling> {
         let within = self.apart_within(windows)?.earliest_and_latest()?;
-        let shared = self.constraints.iter().enumerate().filter(|(_, constraint)| self.is_shared(constraint));
-        for edge in shared.flat_map(|(index, constraint)| Edge::of(index, constraint)) {
+        for (edge, excess) in self.excesses(&within) {
             let (late, early) = (within[edge.to].hi, within[edge.from].lo);
-            let excess = late - early - nanos::to_seconds(edge.weight);
             if excess > ROUNDING + f64::EPSILON * (late.abs() + early.abs()).min(nanos::LARGEST_TIME) {
                 let link = Link::new(self, edge.source);
                 return Err(NoDecoupling::Invalid(format!("the windows can break, by {excess} s, that {link}")));
             }
         }
         Ok(())
+    }
+
+    /// The most seconds by which times within the `windows`, one for each event, can break a shared constraint.
+    pub(crate) fn violation(&self, windows: &[Window]) -> f64 {
+        self.excesses(windows).fold(0.0, |most, (_, excess)| if excess > most { excess } else { most })
+    }
+
+    fn excesses(&self, windows: &[Window]) -> impl Iterator<Item = (Edge, f64)> {
+        let shared = self.constraints.iter().enumerate().filter(|(_, constraint)| self.is_shared(constraint));
+        shared.flat_map(|(index, constraint)| Edge::of(index, constraint)).map(|edge| {
+            let excess = windows[edge.to].hi - windows[edge.from].lo - nanos::to_seconds(edge.weight);
+            (edge, excess)
+        })
     }
 
     /// Hunsberger's flexibility of each agent: the sum of all shortest-path distances among its events and time 0,

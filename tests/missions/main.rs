@@ -2,6 +2,7 @@
 
 mod early;
 mod errands;
+mod experiments;
 mod files;
 mod harness;
 mod hosting;

@@ -2,8 +2,11 @@
 
 import math
 import signal
+import sys
+from pathlib import Path
 
 import pytest
+from ament_index_python.packages import get_package_prefix
 from flockstep.srv import Release
 from geometry_msgs.msg import Point, Pose, PoseStamped, PoseWithCovarianceStamped, Twist, Vector3
 from nav_msgs.msg import OccupancyGrid
@@ -198,3 +201,15 @@ def test_a_robot_stops_short_of_what_only_its_laser_sees_and_when_the_laser_fail
     scanning.cancel()
     fleet.wait_for("stopped", reason="laser scan is stale")
     assert is_zero(fleet.statuses["ada"][-1].command)
+
+
+def test_the_example_controller_is_held_back_by_a_robot_in_its_way_and_arrives_once_that_has_left(lab):
+    fleet = filters(lab, ada=[0, 0, 0], bob=[1.2, 0, 1.57])
+    fleet.start(**BODY)
+    script = Path(get_package_prefix("flockstep")) / "lib/flockstep/own_controller.py"
+    ada = lab.run("ada-controller", sys.executable, script, "ada", "2", "0")
+    wait_until_blocked(fleet, "ada", "bob is in the way")
+    bob = lab.run("bob-controller", sys.executable, script, "bob", "1.2", "1")
+    assert (ada.exit_code(), bob.exit_code()) == (0, 0)
+    fleet.wait_at(ada=[2, 0], bob=[1.2, 1])
+    assert fleet.least_gap() > 0

@@ -138,3 +138,19 @@ fn wrong_arguments_exit_with_2_and_say_why() {
         assert!(code == 2 && out.is_empty() && errors.contains(expected), "{arguments}: {errors}");
     }
 }
+
+#[test]
+fn the_rounds_that_are_recorded_settle_on_the_optimum_and_change_nothing() {
+    // An agent that shares nothing runs no round, and has its 10 s throughout.
+    let mut network = door();
+    network["events"].as_array_mut().unwrap().push(json!({"name": "eve", "agent": "eve", "earliest": 0, "latest": 10}));
+    let folder = Folder::with(network.to_string());
+    let answer = folder.answer("--record-convergence rounds.csv");
+    assert_eq!(answer, folder.answer("--method distributed"));
+    let mut table = csv::Reader::from_path(folder.0.path().join("rounds.csv")).unwrap();
+    let rows: Vec<(u32, u8, f64, f64)> = table.deserialize().map(Result::unwrap).collect();
+    let [first, .., last, repaired] = rows[..] else { panic!("{rows:?}") };
+    assert!(first.0 == 1 && first.3 > 1.0 && (last.2 - 250.0).abs() < 0.5 && last.3 < 0.1, "{first:?} to {last:?}");
+    assert!(answer["rounds"] == rows.len() - 1 && repaired.1 == 1 && repaired.3 == 0.0);
+    assert_eq!(folder.run("decouple net.json --method central --record-convergence rounds.csv").0, 2);
+}

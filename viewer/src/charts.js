@@ -110,3 +110,42 @@ export function lineChart(parent, { title, x, y, counts = [], colours, floats = 
   const scales = { x: { time: false }, y: { range } };
   return new Plot(parent, title, { height: height * rem(), scales, axes, series: [{}, ...lines] }, data);
 }
+
+/** Names of more letters are cut, on a phone and elsewhere. */
+const LETTERS = [20, 40];
+
+/**
+ * A chart with named rows from the top down, whose marks the caller draws. A row's height is in the unit of text.
+ * @param {HTMLElement} parent
+ * @param {string} title
+ * @param {{ names: string[], x: ChartAxis, range: Span, rowHeight: number, draw: (chart: Chart) => void }} look
+ */
+export function rowChart(parent, title, { names, x, range, rowHeight, draw }) {
+  const letters = Math.min(LETTERS[Number(innerWidth >= 600)], Math.max(...names.map((name) => name.length)));
+  const cut = names.map((name) => (name.length > letters ? `${name.slice(0, letters - 9)}…${name.slice(-8)}` : name));
+  const y = { ...axis("", true), label: undefined, size: (0.42 * letters + 1.2) * rem(), stroke: () => colour("ink") };
+  /** @type {Omit<ChartOptions, "width">} */
+  const options = {
+    height: (rowHeight * names.length + (x.label ? 4 : 2.7)) * rem(),
+    scales: { x: { time: false, range }, y: { dir: -1, range: [-0.6, names.length - 0.4] } },
+    axes: [x, { ...y, space: 1, splits: () => [...names.keys()], values: () => cut }],
+    series: [{}, { points: { show: false } }],
+    hooks: { draw: [draw] },
+  };
+  return new Plot(parent, title, options, [range, [null, null]]);
+}
+
+/**
+ * The mark of what went wrong, which reaches `size` each way.
+ * @param {CanvasRenderingContext2D} pen
+ * @param {Point} centre
+ * @param {number} size
+ */
+export function drawCross(pen, [x, y], size) {
+  pen.beginPath();
+  for (const side of [-size, size]) {
+    pen.moveTo(x - size, y - side);
+    pen.lineTo(x + size, y + side);
+  }
+  Object.assign(pen, { strokeStyle: colour("alarm"), lineWidth: size / 1.5 }).stroke();
+}

@@ -84,3 +84,29 @@ export const seconds = (time) => `${time.toFixed(1)} s`;
  * @param {number} high
  */
 export const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
+
+/** What the binary has packed into the page. */
+export async function readData() {
+  const text = atob(byId("run").textContent ?? "");
+  const bytes = new Uint8Array(text.length);
+  for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
+}
+
+/** Links to each section from the header. */
+export function listSections() {
+  const links = [...document.querySelectorAll("section:has(h2)")].map(({ id, firstChild }) =>
+    make("a", { href: `#${id}` }, firstChild?.textContent ?? ""),
+  );
+  byId("sections").append(...links);
+}
+
+/**
+ * @param {string[]} heading
+ * @param {string[][]} rows
+ */
+export function table(heading, rows) {
+  const line = (/** @type {"th" | "td"} */ tag, /** @type {string[]} */ texts) =>
+    make("tr", {}, ...texts.map((text) => make(tag, {}, text)));
+  return make("table", {}, line("th", heading), ...rows.map((row) => line("td", row)));
+}

@@ -1,21 +1,13 @@
 // The entry point of report.html.
 
 import { showConvergence } from "#convergence";
-import { byId, make, seconds, section } from "#dom";
+import { byId, listSections, make, readData, seconds, section } from "#dom";
 import { byNumber, trails } from "#frames";
 import { overview } from "#ground";
 import { MeasurePlots } from "#measures";
 import { Replay } from "#replay";
 import { scheduleChart } from "#schedule";
 import { momentLink, showVerdict } from "#verdict";
-
-/** @returns {Promise<RunReport>} */
-async function read() {
-  const text = atob(byId("run").textContent ?? "");
-  const bytes = new Uint8Array(text.length);
-  for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
-  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
-}
 
 /**
  * @param {RunReport} report
@@ -92,12 +84,9 @@ function show(report) {
       make("ol", { class: "card log" }, ...items),
     );
   }
-  const links = [...document.querySelectorAll("section:has(h2)")].map(({ id, firstChild }) =>
-    make("a", { href: `#${id}` }, firstChild?.textContent ?? ""),
-  );
-  byId("sections").append(...links);
+  listSections();
   requestAnimationFrame(() => replay.seek(replay.time));
   followLinks(replay);
 }
 
-show(await read());
+show(await readData());

@@ -60,6 +60,14 @@ export function run(...words) {
   return { status, folder, path, summary, url: pathToFileURL(path).href };
 }
 
+/** @param {string[]} words after `flockstep sweep` */
+export function sweep(...words) {
+  const folder = mkdtempSync(join(scratch, "sweep-"));
+  const { stderr } = spawnSync(BINARY, ["sweep", ...words, "--out", folder], { encoding: "utf8", timeout: 300_000 });
+  assert(existsSync(join(folder, "sweep.html")), `no page: ${stderr}`);
+  return pathToFileURL(join(folder, "sweep.html")).href;
+}
+
 /** @param {string[]} words of a command that takes --live */
 export async function serve(...words) {
   const child = spawn(BINARY, [...words, "--live", "--port", "0"], {
@@ -98,7 +106,7 @@ export async function open(browser, url, visit, options = {}, excused) {
   );
   try {
     await page.goto(url);
-    await page.waitForSelector(".stage");
+    await page.waitForSelector(url.endsWith("sweep.html") ? "h1" : ".stage");
     await visit(page);
   } finally {
     await page.close();

@@ -1,10 +1,9 @@
 //! What `flockstep decouple` prints.
 
-use std::fmt::Write;
-
 use serde::Serialize;
 
 use super::Method;
+use crate::cli::out::columns;
 use crate::timing::{Decoupling, NamedWindows, Network};
 use crate::world::text::harmless;
 
@@ -65,22 +64,4 @@ impl Answer<'_> {
             self.flexibility()
         )
     }
-}
-
-/// A table whose first `names` columns are set left, and the rest right.
-fn columns<const N: usize>(heading: [&str; N], names: usize, rows: impl Iterator<Item = [String; N]>) -> String {
-    // One long name should not push all lines apart.
-    const WIDEST: usize = 60;
-    let rows: Vec<[String; N]> = std::iter::once(heading.map(String::from)).chain(rows).collect();
-    let widths: [usize; N] =
-        std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count().min(WIDEST)).max().unwrap_or(0));
-    let mut text = String::new();
-    for row in &rows {
-        for (column, (cell, width)) in row.iter().zip(widths).enumerate() {
-            let gap = if column + 1 == N { "\n" } else { "  " };
-            let _ =
-                if column < names { write!(text, "{cell:width$}{gap}") } else { write!(text, "{cell:>width$}{gap}") };
-        }
-    }
-    text
 }

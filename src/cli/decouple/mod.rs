@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::choices::{Choices, one_of};
 use super::{Failure, out};
+use crate::report::decouple_by_round;
 use crate::timing::{self, Algorithm, Division, Measure, Network, NoDecoupling, Schedule, Settings};
 use crate::world::text::{no_such, suggestion};
 use answer::Answer;
@@ -48,6 +49,9 @@ pub(super) struct Arguments {
     /// The first penalty [default: scaled from the network; 1 for algorithm 2]
     #[arg(long, value_name = "RHO", help_heading = DISTRIBUTED)]
     penalty: Option<f64>,
+    /// Also write each round's flexibility and violation to this CSV file
+    #[arg(long, value_name = "FILE", help_heading = DISTRIBUTED)]
+    record_convergence: Option<PathBuf>,
     /// For algorithm 3: one stage with this barrier weight, instead of stages that shrink it
     #[arg(long, value_name = "S", help_heading = DISTRIBUTED)]
     barrier: Option<f64>,
@@ -101,11 +105,18 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     if let Some(horizon) = arguments.horizon {
         bound(&mut network, horizon).map_err(failure)?;
     }
-    let decoupling = match arguments.method {
-        Method::Distributed => timing::decouple(&network, &settings),
-        Method::Central => timing::decouple_centrally(&network, &settings),
+    let decoupling = match (arguments.method, &arguments.record_convergence) {
+        (Method::Distributed, None) => timing::decouple(&network, &settings).map_err(failure)?,
+        (Method::Distributed, Some(path)) => {
+            let (decoupling, table) = decouple_by_round(&network, &settings).map_err(failure)?;
+            out::write_whole(path, &table, true)?;
+            decoupling
+        }
+        (Method::Central, None) => timing::decouple_centrally(&network, &settings).map_err(failure)?,
+        (Method::Central, Some(_)) => {
+            return Err(Failure::bad_input("--record-convergence: the central method has no rounds"));
+        }
     };
-    let decoupling = decoupling.map_err(failure)?;
     let flexibilities = network.flexibilities(&decoupling.windows).map_err(failure)?;
     if !decoupling.converged {
         out::progress("warning: stopped at --max-rounds; the windows are valid, and more rounds may widen them");

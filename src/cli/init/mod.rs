@@ -6,7 +6,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::Failure;
-use super::out::{folder_of, print, warn, write_whole};
+use super::out::{as_argument, command_line, folder_of, print, warn, write_whole};
 use crate::mission::Mission;
 use crate::mission::limits::SIZE;
 use crate::world::map_file::MapFile;
@@ -59,7 +59,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         write_whole(&folder.join(SCHEMA_NAME), SCHEMA, false)?;
     }
     write_whole(out, &text, false)?;
-    print(&format!("Wrote {}. Edit it, or try it as it is with `flockstep run`.\n", out.display()))
+    let command = command_line(&["run".to_owned(), as_argument(out)]);
+    print(&format!("Wrote {}. Edit it, or try it as it is:\n\n    {command}\n", out.display()))
 }
 
 fn places_on(path: &Path, radius: f64) -> Result<Places, Failure> {

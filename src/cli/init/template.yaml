@@ -1,8 +1,8 @@
 # yaml-language-server: $schema=mission.schema.json
 #
 # A flockstep mission. Units are metres, seconds and radians.
-#   flockstep check THIS_FILE            says what it holds, or what is wrong
-#   flockstep run THIS_FILE --out out    plans it, drives it in the simulator and writes out/report.html
+#   flockstep check THIS_FILE    says what it holds, or what is wrong
+#   flockstep run THIS_FILE      plans it, drives it in the simulator and writes flockstep-run/report.html
 version: 1
 
 # A ROS map or a MovingAI grid, relative to this file. Without one the robots are on open ground.

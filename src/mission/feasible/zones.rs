@@ -26,7 +26,8 @@ pub(super) fn kept_out(mission: &Mission, tables: &Tables, robot: &RobotSpec, pl
     let radius = robot.body.radius;
     let zone = robot.zones.keep_out_at(place, radius)?;
     let line = tables.zones[mission.zones.iter().position(|spec| spec.zone == *zone)?].whole().line();
-    let name = format!("the keep-out zone {} on line {line}", zone.name());
+    let name =
+        format!("the keep-out zone {}{}", zone.name(), line.map_or(String::new(), |line| format!(" on line {line}")));
     Some(match Zones::from_iter([zone.clone()]).clearance(place, place, radius) {
         0.0 => format!("is inside {name}; move it out, or give the zone `robots` without {}", robot.name),
         metres => format!("is {metres:.3} m from {name}, and the robot's radius is {radius} m; move it away"),

@@ -29,7 +29,7 @@ use crate::planning::{Preference, USUAL_TIME_LIMIT};
 use crate::world::map_file::{MapFile, RESOLUTION, beside};
 use crate::world::road::commonroad::{self, Scenario};
 use crate::world::specks::WIDEST_SPECK;
-use crate::world::yaml::{Document, Field, MAX_YAML_BYTES, Table};
+use crate::world::yaml::{Document, Edit, Field, MAX_YAML_BYTES, Table};
 use crate::world::{Files, Map, read_at_most, read_file};
 
 const KEYS: &[&str] = &[
@@ -59,13 +59,26 @@ impl Mission {
     ///
     /// A CommonRoad scenario is a mission too: one car drives its planning problem.
     pub fn load(path: &Path) -> Result<Self, Error> {
+        Self::from_bytes(&Self::read_bytes(path)?, path, &[], &read_file)
+    }
+
+    pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
         let limit = if Scenario::recognises(&[], path) { commonroad::MAX_BYTES as u64 } else { MAX_YAML_BYTES };
-        let bytes = read_at_most(path, limit).map_err(|cause| Error::unreadable(path, &cause))?;
+        read_at_most(path, limit).map_err(|cause| Error::unreadable(path, &cause))
+    }
+
+    /// The mission whose file at `path` has these `bytes`, with the `edits` made in order.
+    pub(crate) fn from_bytes(bytes: &[u8], path: &Path, edits: &[Edit], files: Files) -> Result<Self, Error> {
         let name = path.display().to_string();
-        if Scenario::recognises(&bytes, path) {
-            return scenario::read(Scenario::parse(&bytes, &name)?, &name);
+        if Scenario::recognises(bytes, path) {
+            if !edits.is_empty() {
+                return Err(Error::new(name, None, "a scenario has no keys; name the file as the `road` of a mission"));
+            }
+            return scenario::read(Scenario::parse(bytes, &name)?, &name);
         }
-        Self::from_document(&Document::from_bytes(&bytes, &name)?, path, &read_file)
+        let mut document = Document::from_bytes(bytes, &name)?;
+        edits.iter().try_for_each(|edit| document.edit(edit))?;
+        Self::from_document(&document, path, files)
     }
 
     /// Reads and checks a mission's `text`, as if it were the file `name`.

@@ -12,7 +12,7 @@ pub(crate) struct Names {
     kind: &'static str,
     in_order: Vec<String>,
     /// With its index and its line.
-    by_name: HashMap<String, (usize, usize)>,
+    by_name: HashMap<String, (usize, Option<usize>)>,
     /// What the user calls any of them, which a made-up name must avoid.
     given: HashSet<String>,
 }
@@ -60,7 +60,9 @@ impl Names {
 
     pub(crate) fn add_as(&mut self, name: &str, place: &Field) -> Result<String, Error> {
         if let Some((_, line)) = self.by_name.insert(name.to_string(), (self.in_order.len(), place.line())) {
-            return Err(place.error(format!("the {} on line {line} is called {name} too; rename one", self.kind)));
+            let other =
+                line.map_or(format!("another {}", self.kind), |line| format!("the {} on line {line}", self.kind));
+            return Err(place.error(format!("{other} is called {name} too; rename one")));
         }
         self.in_order.push(name.to_string());
         Ok(name.to_string())

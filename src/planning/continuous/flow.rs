@@ -14,7 +14,7 @@ const MET: f64 = 30.0 * ROUNDING;
 pub(super) struct Flow<'a> {
     problem: &'a Problem,
     pub paths: Vec<DVector<f64>>,
-    weights: Vec<f64>,
+    pub weights: Vec<f64>,
 }
 
 impl<'a> Flow<'a> {

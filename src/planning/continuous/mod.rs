@@ -71,22 +71,39 @@ pub struct Solution {
     pub turns: usize,
 }
 
+impl Solution {
+    fn of(problem: &Problem, paths: &[DVector<f64>], turns: usize) -> Self {
+        let cost = paths.iter().map(|path| cost::of_path(problem, path).value).sum();
+        Self { paths: paths.iter().map(|path| path.as_slice().to_vec()).collect(), cost, turns }
+    }
+}
+
 /// Runs the penalty loop, with the step directions of the paper's Theorem 3.
 pub fn plan(problem: &Problem) -> Result<Solution, NoPlan> {
+    plan_watched(problem, |_, _| {})
+}
+
+/// As [`plan`], and shows `watch` the paths, which do not meet yet, and each rendezvous' weight: at first, and after
+/// each turn.
+pub fn plan_watched(problem: &Problem, mut watch: impl FnMut(Solution, &[f64])) -> Result<Solution, NoPlan> {
     problem.check()?;
     let (mut flow, mut turns) = (Flow::new(problem), 0);
+    watch(Solution::of(problem, &flow.paths, turns), &flow.weights);
     loop {
-        let taken = (0..problem.ends.len()).filter(|&robot| flow.take_turn(robot)).count();
-        turns += taken;
-        if taken == 0 {
+        let before = turns;
+        for robot in 0..problem.ends.len() {
+            if flow.take_turn(robot) {
+                turns += 1;
+                watch(Solution::of(problem, &flow.paths, turns), &flow.weights);
+            }
+        }
+        if turns == before {
             break;
         } else if turns > MOST_TURNS {
             return Err(NoPlan::not_found(None, format!("the weights did not settle in {MOST_TURNS} turns")));
         }
     }
-    let paths = closed(problem, flow.paths);
-    let cost = paths.iter().map(|path| cost::of_path(problem, path).value).sum();
-    Ok(Solution { paths: paths.iter().map(|path| path.as_slice().to_vec()).collect(), cost, turns })
+    Ok(Solution::of(problem, &closed(problem, flow.paths), turns))
 }
 
 /// Closes the last small gaps, so that the cost is that of paths that really meet.

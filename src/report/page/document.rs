@@ -21,11 +21,11 @@ const STYLES: [&str; 6] = [
     source!("styles/stage.css"),
     source!("styles/live.css"),
 ];
-const COMMON: Modules = modules![
+const COMMON: Modules = modules!["charts", "dom", "theme"];
+/// For pages that show robots.
+const STAGE: Modules = modules![
     "camera",
     "cells",
-    "charts",
-    "dom",
     "frames",
     "ground",
     "keys",
@@ -38,29 +38,38 @@ const COMMON: Modules = modules![
     "routes",
     "stage",
     "surroundings",
-    "theme",
     "transport"
 ];
 /// The first of each list is the entry point.
 const REPORT: Modules = modules!["report", "convergence", "replay", "schedule", "verdict"];
+const SWEEP: Modules = modules!["sweep", "spread"];
 const LIVE: Modules = modules!["live", "controls", "dial", "orders", "pane", "selection", "show"];
 
-/// The page of a recorded run. As base64, nothing in `run` can end its element or be read as markup.
 pub(super) fn report(run: &[u8]) -> String {
-    assemble(REPORT, &format!("<script type=\"application/gzip\" id=\"run\">{}</script>\n", STANDARD.encode(run)))
+    assemble(&[REPORT, STAGE], &packed(run))
+}
+
+pub(in crate::report) fn sweep_page(runs: &[u8]) -> String {
+    assemble(&[SWEEP], &packed(runs))
 }
 
 pub(in crate::report) fn live_page() -> String {
-    assemble(LIVE, "")
+    assemble(&[LIVE, STAGE], "")
+}
+
+/// As base64, nothing in the gzipped `data` can end its element or be read as markup.
+fn packed(data: &[u8]) -> String {
+    format!("<script type=\"application/gzip\" id=\"run\">{}</script>\n", STANDARD.encode(data))
 }
 
 /// An import map of `data:` addresses lets the modules import each other by name, with no bundler.
-fn assemble(own: Modules, data: &str) -> String {
+fn assemble(own: &[Modules], data: &str) -> String {
+    let own = own.concat();
     let address = |(name, source): &(&str, &str)| {
         let named = format!("{source}//# sourceURL={name}.js");
         format!("\"#{name}\": \"data:text/javascript;charset=utf-8;base64,{}\"", STANDARD.encode(named))
     };
-    let imports: Vec<String> = COMMON.iter().chain(own).map(address).collect();
+    let imports: Vec<String> = COMMON.iter().chain(&own).map(address).collect();
     let parts = format!(
         "<style>{}</style>\n<script>/* uPlot\n{}*/\n{}</script>\n{data}\
          <script type=\"importmap\">{{\"imports\": {{\n{}\n}}}}</script>\n<script type=\"module\">import \"#{}\";</script>",

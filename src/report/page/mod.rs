@@ -6,7 +6,7 @@ mod replay;
 use std::collections::BTreeMap;
 use std::io::{self, BufWriter, Write};
 
-pub(super) use document::live_page;
+pub(super) use document::{live_page, sweep_page};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 use replay::{DecimatedReplay, Envelope};

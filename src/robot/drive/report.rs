@@ -188,7 +188,7 @@ pub struct TickReport {
     pub used_offer: bool,
     /// The problem that it solved.
     pub(crate) problem: Problem,
-    /// A car's rounds, one by one. A disc keeps none.
+    /// The rounds one by one, if the filter logs them.
     pub(crate) round_log: Vec<Round>,
 }
 

@@ -121,6 +121,11 @@ impl Agreement {
         &self.timetable.network
     }
 
+    /// What the robots decoupled: [`Agreement::network`], with room set aside for every window and drive.
+    pub(crate) fn decoupled_network(&self) -> &Network {
+        &self.timetable.reserved
+    }
+
     /// This robot's own events, by their index in [`Agreement::network`].
     pub(crate) fn windows(&self) -> &[(usize, Window)] {
         &self.commitment.windows

@@ -46,6 +46,7 @@ use journey::Journey;
 use membership::{Call, Membership};
 pub use phase::{NotStarted, Notice, Phase};
 pub(crate) use planning_pipeline::SharedCache;
+pub(crate) use planning_pipeline::commit_settings;
 use progress::{Progress, ProgressTable, Record, Report};
 use serde::{Deserialize, Serialize};
 use session::{Parcel, Session};

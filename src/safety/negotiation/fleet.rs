@@ -15,6 +15,11 @@ impl Fleet {
         Self { settings, peers: Vec::new() }
     }
 
+    /// Each agent's side, as the last problem has left it.
+    pub fn peers(&self) -> &[Peer] {
+        &self.peers
+    }
+
     /// Runs rounds until all agree or the rounds are spent, and returns each agent's outcome.
     ///
     /// # Errors

@@ -194,6 +194,11 @@ impl Peer {
         })
     }
 
+    /// λ_ij: the multiplier on this agent's copy of a `neighbour`'s input. `None` if the two share no row.
+    pub fn multiplier(&self, neighbour: usize) -> Option<&[f64]> {
+        self.neighbours.get(&neighbour).map(|held| held.multiplier.as_slice())
+    }
+
     fn heard(&self) -> impl Iterator<Item = (usize, &Neighbour, &Proposal)> {
         self.neighbours.iter().filter_map(|(&id, neighbour)| Some((id, neighbour, neighbour.heard.as_ref()?)))
     }

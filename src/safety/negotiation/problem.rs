@@ -91,6 +91,10 @@ impl Row {
         Self { terms, bound, sharpness: f64::INFINITY }
     }
 
+    fn shortfall(&self, inputs: &[impl AsRef<[f64]>]) -> f64 {
+        self.bound - self.terms.iter().map(|(agent, a)| dot(a, inputs[*agent].as_ref())).sum::<f64>()
+    }
+
     pub(super) fn term(&self, agent: usize) -> Option<&[f64]> {
         self.terms.iter().find(|(member, _)| *member == agent).map(|(_, normal)| normal.as_slice())
     }
@@ -150,9 +154,16 @@ impl Problem {
     /// # Panics
     /// If a row names an agent that `inputs` has no entry for.
     pub fn cost(&self, inputs: &[impl AsRef<[f64]>]) -> f64 {
-        let supply = |row: &Row| row.terms.iter().map(|(agent, a)| dot(a, inputs[*agent].as_ref())).sum::<f64>();
         let own: f64 = self.agents.iter().zip(inputs).map(|(agent, input)| agent.cost(input.as_ref())).sum();
-        own + self.beta * self.rows.iter().map(|row| penalty(row.bound - supply(row), row.sharpness)).sum::<f64>()
+        own + self.beta * self.rows.iter().map(|row| penalty(row.shortfall(inputs), row.sharpness)).sum::<f64>()
+    }
+
+    /// The rows' summed shortfall at `inputs`.
+    ///
+    /// # Panics
+    /// If a row names an agent that `inputs` has no entry for.
+    pub fn violation(&self, inputs: &[impl AsRef<[f64]>]) -> f64 {
+        self.rows.iter().fold(0.0, |sum, row| sum + row.shortfall(inputs).max(0.0))
     }
 
     pub(super) fn check(&self) -> Result<(), Error> {

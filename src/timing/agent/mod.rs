@@ -10,6 +10,8 @@ mod propagation;
 mod repair;
 mod view;
 
+use std::collections::VecDeque;
+
 pub use message::Message;
 pub use view::View;
 
@@ -60,6 +62,8 @@ pub struct Agent {
     deadline: u32,
     rounds: u32,
     converged: bool,
+    /// If it is watched: its windows after each round, until they are taken.
+    pub(super) iterates: Option<VecDeque<Vec<(usize, Window)>>>,
 }
 
 #[derive(Debug)]
@@ -81,7 +85,7 @@ impl Agent {
         settings.measure = settings.measure_of(view.agent);
         settings.measure_by_agent.clear();
         let (post, clock) = (Post::new(&view.rows), Clock::new(view.agent));
-        Self { view, settings, post, clock, phase: Phase::New, deadline: 0, rounds: 0, converged: true }
+        Self { view, settings, post, clock, phase: Phase::New, deadline: 0, rounds: 0, converged: true, iterates: None }
     }
 
     /// Takes the messages that arrived, each with its sender. Call it once to begin, even with none.
@@ -189,6 +193,10 @@ impl Agent {
             }
             Phase::Optimising(mut admm, space, borders) => {
                 let unsettled = admm.hear(post, bodies)?;
+                if let Some(iterates) = self.iterates.as_mut().filter(|_| admm.rounds() > self.rounds) {
+                    let own = space.repair(admm.iterate());
+                    iterates.push_back(view.event_indices.iter().copied().zip(space.windows(&own)).collect());
+                }
                 self.rounds = admm.rounds();
                 let is_settled = self.clock.tick(view.agent, unsettled);
                 self.converged = is_settled && !admm.begin_next_stage();

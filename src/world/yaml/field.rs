@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::rc::Rc;
 
-use super::tree::{Entry, Node, Value};
+use super::tree::{Entry, Node, UNWRITTEN, Value};
 use crate::world::FileError;
 use crate::world::text::{quoted, suggestion};
 
@@ -38,13 +38,14 @@ impl<'a> Field<'a> {
         self.called(format_args!("{owner}: {part}"))
     }
 
-    pub(crate) fn line(&self) -> usize {
-        self.line
+    /// `None` for a value that is not from the file.
+    pub(crate) fn line(&self) -> Option<usize> {
+        (self.line != UNWRITTEN).then_some(self.line)
     }
 
     /// An error that names this value's file, line and key.
     pub(crate) fn error(&self, message: impl Display) -> FileError {
-        FileError::new(self.file, Some(self.line), self.placed(message))
+        FileError::new(self.file, self.line(), self.placed(message))
     }
 
     fn placed(&self, text: impl Display) -> String {

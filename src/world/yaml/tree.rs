@@ -13,7 +13,9 @@ pub(crate) const MAX_YAML_BYTES: u64 = 16 << 20;
 /// Counted with every alias written out, and with a long text as several.
 const MAX_VALUES: usize = 500_000;
 const MAX_ANCHORS: usize = 20_000;
-const MAX_DEPTH: usize = 32;
+pub(super) const MAX_DEPTH: usize = 32;
+/// The line of a value that an [`Edit`](super::Edit) has brought.
+pub(super) const UNWRITTEN: usize = 0;
 
 #[derive(Clone, Debug)]
 pub(super) struct Node {
@@ -45,8 +47,8 @@ pub(super) struct Entry {
 /// One YAML file.
 #[derive(Debug)]
 pub(crate) struct Document {
-    file: String,
-    root: Node,
+    pub(super) file: String,
+    pub(super) root: Node,
 }
 
 impl Document {

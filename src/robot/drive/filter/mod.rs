@@ -77,6 +77,8 @@ pub(crate) struct SafetyFilter {
     problem: Problem,
     early_offers: Vec<(RobotId, Offer)>,
     round_log: Vec<Round>,
+    /// Whether its reports list each round. A car's do, for the live page.
+    pub(crate) logs_rounds: bool,
     commands: CommandQueue,
     report: TickReport,
 }
@@ -119,6 +121,7 @@ impl SafetyFilter {
             problem: Problem::default(),
             early_offers: Vec::new(),
             round_log: Vec::new(),
+            logs_rounds: body.is_car(),
             commands: CommandQueue::default(),
             report: TickReport::default(),
         }

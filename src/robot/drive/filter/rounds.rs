@@ -70,7 +70,7 @@ impl SafetyFilter {
     }
 
     fn log_round(&mut self) {
-        if self.body.is_car() {
+        if self.logs_rounds {
             self.round_log.push(Round { input: self.negotiator.input(), consensus_error: 0.0 });
         }
     }

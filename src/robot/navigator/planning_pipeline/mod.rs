@@ -318,7 +318,7 @@ impl PlanningPipeline {
     }
 }
 
-fn commit_settings() -> timing::Settings {
+pub(crate) fn commit_settings() -> timing::Settings {
     timing::Settings { max_rounds: COMMIT_ROUNDS, ..timing::Settings::default() }
 }
 

@@ -1,17 +1,16 @@
-//! Planning time, in CPU time on one thread. All parts but `grid` plan with the defaults.
+//! Planning time, in CPU time on one thread. All parts plan with the defaults.
 //!
-//! `cargo bench --bench planning -- [paper] [grid] [warehouse] [growth] [--map FILE] [--patience SECONDS]`
+//! `cargo bench --bench planning -- [paper] [warehouse] [growth] [--map FILE]`
 //!
-//! `--map` takes the place of the built-in warehouse, and `--patience` is what the peer gets for each mission.
+//! `--map` takes the place of the built-in warehouse.
 
 #[path = "../common/memory.rs"]
 mod memory;
+#[allow(dead_code)]
 mod missions;
-mod plain;
 
 use std::error::Error;
 use std::sync::Arc;
-use std::time::Duration;
 
 use cpu_time::ThreadTime;
 use flockstep::planning::{self, NoPlan, Plan, Problem};
@@ -21,7 +20,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<String> = std::env::args().collect();
     let value_of = |flag: &str| arguments.iter().skip_while(|argument| *argument != flag).nth(1);
     let is_named = |part: &str| arguments.iter().any(|argument| argument == part);
-    let is_wanted = |part: &str| is_named(part) || !["paper", "grid", "warehouse", "growth"].into_iter().any(is_named);
+    let is_wanted = |part: &str| is_named(part) || !["paper", "warehouse", "growth"].into_iter().any(is_named);
     let map = match value_of("--map") {
         Some(file) => Arc::new(Map::load(file.as_ref())?),
         None => missions::warehouse(),
@@ -37,9 +36,6 @@ fn main() -> Result<(), Box<dyn Error>> {
         let map = missions::offices(100);
         report("the paper's size", 54, |seed| missions::two_escorts(&map, 170, seed));
     }
-    if is_wanted("grid") {
-        grid(Duration::try_from_secs_f64(value_of("--patience").map_or(Ok(2.0), |seconds| seconds.parse())?)?);
-    }
     Ok(())
 }
 
@@ -49,19 +45,18 @@ fn timed(problem: &Problem) -> (Result<Plan, NoPlan>, f64) {
     (outcome, started.elapsed().as_secs_f64())
 }
 
-/// Plans missions until `count` are not proved impossible, prints a line about those, and returns their mean seconds.
-fn report(label: &str, count: usize, missions: impl Fn(u64) -> Problem) -> (Vec<(Problem, Option<f64>)>, f64) {
-    let (mut runs, mut seconds, mut gaps, mut refusals) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+/// Plans missions until `count` are not proved impossible, and prints a line about those.
+fn report(label: &str, count: usize, missions: impl Fn(u64) -> Problem) {
+    let (mut seconds, mut gaps, mut refusals) = (Vec::new(), Vec::new(), Vec::new());
     for problem in (0..20 * count as u64).map(missions) {
         match timed(&problem) {
             (Err(no_plan), time) if no_plan.is_impossible() => refusals.push(time),
             (outcome, time) => {
                 seconds.push(time);
                 gaps.extend(outcome.as_ref().ok().and_then(|plan| plan.aim).map(|aim| aim.value / aim.bound - 1.0));
-                runs.push((problem, outcome.ok().map(|plan| plan.length())));
             }
         }
-        if runs.len() == count {
+        if seconds.len() == count {
             break;
         }
     }
@@ -70,32 +65,12 @@ fn report(label: &str, count: usize, missions: impl Fn(u64) -> Problem) -> (Vec<
     print!(
         "{label:<28} {} of {} planned, {:7.1} ms mean, {:7.1} ms worst",
         gaps.len(),
-        runs.len(),
+        seconds.len(),
         1e3 * mean(&seconds),
         1e3 * most(&seconds)
     );
     print!(", above the bound {:.2} % mean, {:.2} % worst", 100.0 * mean(&gaps), 100.0 * most(&gaps));
     println!("; {} more proved impossible in {:.0} ms mean", refusals.len(), 1e3 * mean(&refusals));
-    (runs, mean(&seconds))
-}
-
-/// The peer knows only the paper's grid, so both plan on that.
-fn grid(patience: Duration) {
-    let map = missions::offices(100);
-    let (runs, ours) =
-        report("on the paper's grid", 54, |seed| missions::on_the_grid(missions::two_escorts(&map, 170, seed)));
-    let started = ThreadTime::now();
-    let excess = |(problem, length): &(Problem, Option<f64>)| Some(plain::plan(problem, patience)? / (*length)? - 1.0);
-    let excesses: Vec<f64> = runs.iter().filter_map(excess).collect();
-    let theirs = started.elapsed().as_secs_f64() / runs.len() as f64;
-    println!(
-        "the plain loop over A*       {} of {} settled within {patience:?}, {:.1} % longer on average, {:.0} ms mean: at least {:.0} times ours",
-        excesses.len(),
-        runs.len(),
-        100.0 * excesses.iter().sum::<f64>() / excesses.len().max(1) as f64,
-        1e3 * theirs,
-        theirs / ours
-    );
 }
 
 fn warehouse(map: &Arc<Map>) {

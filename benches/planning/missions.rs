@@ -10,9 +10,9 @@ use rand_chacha::ChaCha8Rng;
 
 /// Seconds a step, on cells of 1 m.
 pub(crate) const STEP: f64 = 2.0;
-const BODY: Body = Body::omni(0.2, 1.0, 2.0);
+pub(crate) const BODY: Body = Body::omni(0.2, 1.0, 2.0);
 
-fn drawn(width: usize, height: usize, is_wall: impl Fn(usize, usize) -> bool) -> Arc<Map> {
+pub(crate) fn drawn(width: usize, height: usize, is_wall: impl Fn(usize, usize) -> bool) -> Arc<Map> {
     let cells = (0..width * height)
         .map(|index| if is_wall(index % width, index / width) { Cell::Occupied } else { Cell::Free });
     Arc::new(Map::new(width, cells.collect(), 1.0, Pose::default()).expect("whole rows"))

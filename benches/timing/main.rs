@@ -1,4 +1,4 @@
-//! Decoupling: rounds and error beside the thesis, the central method beside HiGHS, and how time grows.
+//! Decoupling: rounds and error, the central method beside HiGHS, and how time grows.
 //!
 //! `cargo bench --bench timing -- [FOLDER]`. FOLDER holds Boerkoel and Durfee's DIMACS files; without it only growth
 //! is measured. `PYTHON` names an interpreter that has highspy and SciPy. Times are CPU time, all agents together.
@@ -8,89 +8,25 @@
 mod generate;
 #[path = "../common/memory.rs"]
 mod memory;
+mod networks;
 
-use std::collections::BTreeMap;
 use std::error::Error;
 use std::path::Path;
 use std::process::Command;
 
-use cpu_time::ProcessTime;
-use flockstep::timing::{Algorithm, Decoupling, Network, Schedule, Settings, decouple, decouple_centrally};
+use flockstep::timing::{Network, Schedule, Settings, decouple_centrally};
+use networks::{Run, Sizes, load};
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
-
-/// The networks of each number of agents.
-type Sizes = BTreeMap<usize, Vec<Schedule>>;
-
-/// Agents, and the mean rounds of the thesis' Tables 2.1, 3.1 and 3.3.
-const THESIS: [(usize, [&str; 3]); 6] = [
-    (2, ["209", "", ""]),
-    (4, ["408", "193", "363"]),
-    (8, ["596", "304", "542"]),
-    (12, ["667", "333", "590"]),
-    (16, ["658", "335", "620"]),
-    (20, ["664", "357", "647"]),
-];
 
 fn main() -> Outcome<()> {
     if let Some(folder) = std::env::args().skip(1).find(|argument| !argument.starts_with("--")) {
         let sizes = load(Path::new(&folder))?;
-        let mut settings = Settings::default();
-        distributed("default", &sizes, &settings, Some(0))?;
+        distributed(&sizes)?;
         println!("peak memory so far: {}", memory::size("VmHWM"));
-        settings.algorithm = Algorithm::AgentPenalties;
-        distributed("Algorithm 1", &sizes, &settings, None)?;
-        settings.algorithm = Algorithm::Barrier;
-        distributed("Algorithm 3, in stages", &sizes, &settings, None)?;
-        (settings.algorithm, settings.penalty) = (Algorithm::OnePenalty, Some(1.0));
-        distributed("Algorithm 2, penalty 1", &sizes, &settings, Some(0))?;
-        (settings.algorithm, settings.barrier) = (Algorithm::Barrier, Some(1.0));
-        distributed("Algorithm 3, penalty 1, barrier 1", &sizes, &settings, Some(1))?;
-        settings.algorithm = Algorithm::VariablePenalty;
-        distributed("Algorithm 4, first penalty 1", &sizes, &settings, Some(2))?;
         central(&sizes)?;
     }
     growth()
-}
-
-fn load(folder: &Path) -> Outcome<Sizes> {
-    let mut paths: Vec<_> =
-        folder.read_dir()?.map(|entry| entry.map(|entry| entry.path())).collect::<Result<_, _>>()?;
-    paths.sort();
-    let mut sizes = Sizes::new();
-    for path in paths.iter().filter(|path| path.extension().is_some_and(|extension| extension == "dimacs")) {
-        let schedule = Schedule::load(path)?;
-        sizes.entry(schedule.network.agents.len()).or_default().push(schedule);
-    }
-    if sizes.is_empty() { Err(format!("{} holds no .dimacs file", folder.display()).into()) } else { Ok(sizes) }
-}
-
-/// A checked decoupling, its flexibility, and the least milliseconds of `repeats` runs.
-struct Run {
-    decoupling: Decoupling,
-    flexibility: f64,
-    milliseconds: f64,
-}
-
-impl Run {
-    fn of(network: &Network, settings: Option<&Settings>, repeats: usize) -> Outcome<Self> {
-        let (mut milliseconds, mut last) = (f64::INFINITY, None);
-        for _ in 0..repeats {
-            let start = ProcessTime::now();
-            last = Some(match settings {
-                Some(settings) => decouple(network, settings)?,
-                None => decouple_centrally(network, &Settings::default())?,
-            });
-            milliseconds = milliseconds.min(start.elapsed().as_secs_f64() * 1e3);
-        }
-        let decoupling = last.ok_or("no run")?;
-        network.check_windows(&decoupling.windows)?;
-        Ok(Self { flexibility: network.flexibility(&decoupling.windows)?, decoupling, milliseconds })
-    }
-
-    fn percent_short_of(&self, best: &Self) -> f64 {
-        100.0 * (1.0 - self.flexibility / best.flexibility)
-    }
 }
 
 fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
@@ -98,18 +34,17 @@ fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
     values.sum::<f64>() / count
 }
 
-fn distributed(name: &str, sizes: &Sizes, settings: &Settings, table: Option<usize>) -> Outcome<()> {
-    println!("\n{name}\nagents  thesis  rounds  most  exchanges  short %   worst %      ms");
-    for (agents, schedules) in sizes {
+fn distributed(sizes: &Sizes) -> Outcome<()> {
+    println!("\nagents  rounds  most  exchanges  short %   worst %      ms");
+    for (agents, networks) in sizes {
         let (mut runs, mut shortfalls) = (Vec::new(), Vec::new());
-        for Schedule { network, .. } in schedules {
-            let run = Run::of(network, Some(settings), 1)?;
+        for network in networks {
+            let run = Run::of(network, Some(&Settings::default()), 1)?;
             shortfalls.push(run.percent_short_of(&Run::of(network, None, 1)?));
             runs.push(run);
         }
-        let thesis = THESIS.iter().find(|size| size.0 == *agents).zip(table).map_or("", |(size, table)| size.1[table]);
         println!(
-            "{agents:6}  {thesis:>6}  {:6.0}  {:4}  {:9.0}  {:7.5}  {:8.5}  {:6.1}",
+            "{agents:6}  {:6.0}  {:4}  {:9.0}  {:7.5}  {:8.5}  {:6.1}",
             mean(runs.iter().map(|run| run.decoupling.rounds.into())),
             runs.iter().map(|run| run.decoupling.rounds).max().unwrap_or(0),
             mean(runs.iter().map(|run| run.decoupling.exchanges.into())),
@@ -123,14 +58,14 @@ fn distributed(name: &str, sizes: &Sizes, settings: &Settings, table: Option<usi
 
 fn central(sizes: &Sizes) -> Outcome<()> {
     println!("\ncentral method\nagents      ms  HiGHS ms  ratio  least ratio");
-    for (agents, schedules) in sizes {
-        let Some(peer) = highs(schedules)? else {
+    for (agents, networks) in sizes {
+        let Some(peer) = highs(networks)? else {
             println!("SKIPPED: set PYTHON to an interpreter with `pip install highspy scipy`");
             return Ok(());
         };
         let mut times = Vec::new();
-        for (schedule, (optimum, seconds)) in schedules.iter().zip(peer) {
-            let run = Run::of(&schedule.network, None, 2)?;
+        for (network, (optimum, seconds)) in networks.iter().zip(peer) {
+            let run = Run::of(network, None, 2)?;
             if (run.flexibility - optimum).abs() > 1e-9 * optimum {
                 return Err(format!("the flexibility is {}, and HiGHS finds {optimum}", run.flexibility).into());
             }
@@ -144,7 +79,7 @@ fn central(sizes: &Sizes) -> Outcome<()> {
 }
 
 /// Each network's optimum and seconds by HiGHS, if it is installed.
-fn highs(schedules: &[Schedule]) -> Outcome<Option<Vec<(f64, f64)>>> {
+fn highs(networks: &[Network]) -> Outcome<Option<Vec<(f64, f64)>>> {
     let python = || Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()));
     if !python().args(["-c", "import highspy, scipy"]).output().is_ok_and(|output| output.status.success()) {
         return Ok(None);
@@ -153,9 +88,12 @@ fn highs(schedules: &[Schedule]) -> Outcome<Option<Vec<(f64, f64)>>> {
     let mut command = python();
     // Idle threads of NumPy's BLAS would count towards HiGHS' CPU time.
     command.env("OPENBLAS_NUM_THREADS", "1").arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/timing/highs.py"));
-    for (index, schedule) in schedules.iter().enumerate() {
+    for (index, network) in networks.iter().enumerate() {
         let path = folder.path().join(index.to_string());
-        std::fs::write(&path, schedule.to_json())?;
+        std::fs::write(
+            &path,
+            Schedule::new(network.clone(), decouple_centrally(network, &Settings::default())?.windows).to_json(),
+        )?;
         command.arg(path);
     }
     let output = command.output()?;

@@ -2,18 +2,32 @@
 
 use flockstep::team::Turn;
 
-use crate::problems::Problem;
-use crate::solution::{Rules, Solution, TOLERANCE, Vector};
+use super::problems::Problem;
+use super::solution::{Recommendation, Rules, Solution, TOLERANCE, Vector};
 
-/// The paper's q, as a share of the least range.
+/// The paper's q, as a share of the least range, and of each variable's own if they are scaled.
 const FIRST_LIMIT: f64 = 0.05;
+const FIRST_SCALED_LIMIT: f64 = 0.02;
+/// The distance within which a scaled constraint is active. Any other is so within the paper's tolerance.
+const ON_THE_BOUNDARY: f64 = 1e-7;
 /// Above this violation the objective's specialist takes no step.
 const LARGE: f64 = 10.0;
 /// The iterations for which a specialist's work counts as recent.
 const RECENT: u32 = 2;
 
+/// The units in which the rules measure lengths, angles and violations. The paper names none.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Scaling {
+    None,
+    /// Each variable in units of its range.
+    Variables,
+    /// And each constraint in units of its gradient's length, which makes its value a distance.
+    Both,
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Paper {
+    pub scaling: Scaling,
     /// 1 to 4.
     pub variant: u8,
     pub p_r: f64,
@@ -31,26 +45,55 @@ impl Rules for Paper {
     }
 
     fn step(&self, problem: &Problem, solution: &Solution, turn: &mut Turn) -> Option<Vector> {
+        if self.scaling == Scaling::None {
+            let least_range = problem.ranges().fold(f64::INFINITY, f64::min);
+            return self.step_within(problem.bounds.iter().copied(), FIRST_LIMIT * least_range, solution, turn);
+        }
+        let mut ranges = Vector::repeat(1.0);
+        for (k, range) in problem.ranges().enumerate() {
+            // A variable without bounds may have to travel as far as it starts from 0.
+            ranges[k] = if problem.bounds[k].1.is_finite() { range } else { range.max(problem.start[k].abs()) };
+        }
+        let mut scaled = solution.clone();
+        scaled.history.iter_mut().chain([&mut scaled.x]).for_each(|x| x.component_div_assign(&ranges));
+        for Recommendation { from, gradient, .. } in &mut scaled.recommendations {
+            gradient.component_mul_assign(&ranges);
+            if self.scaling == Scaling::Both {
+                scaled.values[*from] /= gradient.norm().max(f64::MIN_POSITIVE);
+            }
+        }
+        let bounds = problem.bounds.iter().zip(&ranges).map(|((low, high), range)| (low / range, high / range));
+        Some(self.step_within(bounds, FIRST_SCALED_LIMIT, &scaled, turn)?.component_mul(&ranges))
+    }
+}
+
+impl Paper {
+    /// Steps 3 to 6, with the paper's `q`.
+    fn step_within(
+        &self,
+        bounds: impl ExactSizeIterator<Item = (f64, f64)>,
+        q: f64,
+        solution: &Solution,
+        turn: &mut Turn,
+    ) -> Option<Vector> {
         let own = solution.recommendations.last().filter(|own| own.from != 0 || solution.violation() <= LARGE)?;
         let (x, preferred) = (solution.x, -unit(own.gradient));
         let (recommend, mut orthogonal) = self.classify(preferred, solution);
         let trend = self.trend(solution);
 
         let mut random = Vector::zeros();
-        random.iter_mut().take(problem.start.len()).for_each(|entry| *entry = turn.uniform(-1.0..1.0));
+        random.iter_mut().take(bounds.len()).for_each(|entry| *entry = turn.uniform(-1.0..1.0));
         let wanted =
             preferred + turn.uniform(0.0..0.1) * unit(random) + self.p_r * unit(recommend) + self.p_t * unit(trend);
         // The paper does not say how bounds are kept. Here one that is pressed on counts as an active constraint.
-        for (k, &(low, high)) in problem.bounds.iter().enumerate() {
+        for (k, (low, high)) in bounds.enumerate() {
             if (x[k] <= low && wanted[k] < 0.0) || (x[k] >= high && wanted[k] > 0.0) {
                 orthogonal.push(unit(without(Vector::ith(k, 1.0), &orthogonal)));
             }
         }
         let direction = without(wanted, &orthogonal).try_normalize(1e-12).unwrap_or(unit(wanted));
 
-        let limit = FIRST_LIMIT
-            * problem.ranges().fold(f64::INFINITY, f64::min)
-            * (-0.001 * f64::from(solution.iteration)).exp();
+        let limit = q * (-0.001 * f64::from(solution.iteration)).exp();
         let length = match solution.history.first() {
             None => limit,
             Some(_) if self.variant <= 2 => 1.5 * trend.norm(),
@@ -59,22 +102,21 @@ impl Rules for Paper {
         };
         Some(direction * length.min(limit))
     }
-}
 
-impl Paper {
     /// Step 3: the sum of the recommendations to follow, and an orthonormal basis of those not to oppose.
     ///
     /// The objective's is ignored. Near an optimum, staying orthogonal to it leaves no way back to feasibility.
     fn classify(&self, preferred: Vector, solution: &Solution) -> (Vector, Vec<Vector>) {
+        let near = if self.scaling == Scaling::Both { ON_THE_BOUNDARY } else { TOLERANCE };
         let (mut recommend, mut orthogonal) = (Vector::zeros(), Vec::new());
         for other in solution.recommendations.iter().filter(|other| other.from != 0 && other.stamp < solution.iteration)
         {
             let (theirs, age) = (-unit(other.gradient), solution.iteration - other.stamp);
             let (cosine, value) = (preferred.dot(&theirs), solution.values[other.from]);
-            if age > 200 || cosine.abs() < 85f64.to_radians().cos() || value < -TOLERANCE {
+            if age > 200 || cosine.abs() < 85f64.to_radians().cos() || value < -near {
                 continue;
             }
-            if cosine < 0.0 || value < TOLERANCE {
+            if cosine < 0.0 || value < near {
                 orthogonal.push(unit(without(theirs, &orthogonal)));
             } else {
                 // Printed with the exponent's sign turned, which would favour old advice.

@@ -1,6 +1,6 @@
 //! The three test problems that model plants: a power grid, a chemical works and an alkylation unit.
 
-use crate::problems::with_equalities;
+use super::problems::with_equalities;
 
 /// Two generators and three buses, which must balance real and reactive power.
 pub(crate) fn hs_107(x: &[f64]) -> Vec<f64> {

@@ -1,9 +1,9 @@
 //! The paper's test problems: number 2.3 of Floudas and Pardalos, and nine of Hock and Schittkowski.
 
-use crate::plants;
+use super::plants;
 
-const FREE: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
-const POSITIVE: (f64, f64) = (0.0, f64::INFINITY);
+pub(crate) const FREE: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
+pub(crate) const POSITIVE: (f64, f64) = (0.0, f64::INFINITY);
 
 /// Minimise the first of `evaluate`'s values, with the others at most 0. An equality is two of those.
 pub(crate) struct Problem {
@@ -17,6 +17,17 @@ pub(crate) struct Problem {
 }
 
 impl Problem {
+    pub(crate) fn new(
+        name: &'static str,
+        evaluate: fn(&[f64]) -> Vec<f64>,
+        bounds: &[(f64, f64)],
+        start: &[f64],
+        optimum: f64,
+        minimiser: &[f64],
+    ) -> Self {
+        Self { name, evaluate, bounds: bounds.into(), start: start.into(), optimum, minimiser: minimiser.into() }
+    }
+
     /// Each variable's range. An unbounded one counts as 10.
     pub(crate) fn ranges(&self) -> impl Iterator<Item = f64> {
         self.bounds.iter().map(|(low, high)| if (high - low).is_finite() { high - low } else { 10.0 })
@@ -29,21 +40,13 @@ impl Problem {
 }
 
 pub(crate) fn all() -> Vec<Problem> {
-    let problem = |name, evaluate, bounds: &[(f64, f64)], start: &[f64], optimum, minimiser: &[f64]| Problem {
-        name,
-        evaluate,
-        bounds: bounds.to_vec(),
-        start: start.to_vec(),
-        optimum,
-        minimiser: minimiser.to_vec(),
-    };
     let (unit, voltage) = ((0.0, 1.0), (0.90909, 1.0909));
     let angle = |share: f64| share.sqrt().asin();
     let mut start_117 = [0.001; 15];
     start_117[6] = 60.0;
     vec![
         // This one has no published start, so it starts in the middle of the unit cube.
-        problem(
+        Problem::new(
             "FP 2.3",
             fp_2_3,
             &[&[unit; 9][..], &[POSITIVE; 3], &[unit]].concat(),
@@ -51,7 +54,7 @@ pub(crate) fn all() -> Vec<Problem> {
             -15.0,
             &[1., 1., 1., 1., 1., 1., 1., 1., 1., 3., 3., 3., 1.],
         ),
-        problem(
+        Problem::new(
             "HS 106",
             hs_106,
             &[&[(1e2, 1e4), (1e3, 1e4), (1e3, 1e4)][..], &[(10.0, 1e3); 5]].concat(),
@@ -59,7 +62,7 @@ pub(crate) fn all() -> Vec<Problem> {
             7049.2480205,
             &[579.30668, 1359.97067, 5109.97067, 182.0177, 295.60117, 217.9823, 286.41653, 395.60117],
         ),
-        problem(
+        Problem::new(
             "HS 100",
             hs_100,
             &[FREE; 7],
@@ -67,7 +70,7 @@ pub(crate) fn all() -> Vec<Problem> {
             680.6300573,
             &[2.330499, 1.951372, -0.4775414, 4.365726, -0.624487, 1.038131, 1.594227],
         ),
-        problem(
+        Problem::new(
             "HS 80",
             hs_80,
             &[2.3, 2.3, 3.2, 3.2, 3.2].map(|limit| (-limit, limit)),
@@ -75,7 +78,7 @@ pub(crate) fn all() -> Vec<Problem> {
             0.0539498,
             &[-1.717143, 1.595709, 1.827247, -0.7636413, -0.763645],
         ),
-        problem(
+        Problem::new(
             "HS 113",
             hs_113,
             &[FREE; 10],
@@ -83,7 +86,7 @@ pub(crate) fn all() -> Vec<Problem> {
             24.3062091,
             &[2.171996, 2.363683, 8.773926, 5.095984, 0.9906548, 1.430574, 1.321644, 9.828726, 8.280092, 8.375927],
         ),
-        problem(
+        Problem::new(
             "HS 117",
             hs_117,
             &[POSITIVE; 15],
@@ -94,7 +97,7 @@ pub(crate) fn all() -> Vec<Problem> {
                 0.4283145, 0.2239607,
             ],
         ),
-        problem(
+        Problem::new(
             "HS 56",
             hs_56,
             &[POSITIVE; 7],
@@ -102,7 +105,7 @@ pub(crate) fn all() -> Vec<Problem> {
             -3.456,
             &[2.4, 1.2, 1.2, angle(4. / 7.), angle(2. / 7.), angle(2. / 7.), angle(1.)],
         ),
-        problem(
+        Problem::new(
             "HS 107",
             plants::hs_107,
             &[POSITIVE, POSITIVE, FREE, FREE, voltage, voltage, voltage, FREE, FREE],
@@ -110,7 +113,7 @@ pub(crate) fn all() -> Vec<Problem> {
             5055.011803,
             &[0.6670095, 1.022388, 0.2282879, 0.1848217, 1.0909, 1.0909, 1.069036, 0.1066126, -0.3387867],
         ),
-        problem(
+        Problem::new(
             "HS 85",
             plants::hs_85,
             &[(704.4148, 906.3855), (68.6, 288.88), (0., 134.75), (193., 287.0966), (25., 84.1988)],
@@ -118,7 +121,7 @@ pub(crate) fn all() -> Vec<Problem> {
             -1.90515526,
             &[705.174537, 68.6, 102.9, 282.324932, 37.5841164],
         ),
-        problem(
+        Problem::new(
             "HS 67",
             plants::hs_67,
             &[2e3, 1.6e4, 120.].map(|limit| (1e-5, limit)),
@@ -134,7 +137,7 @@ pub(crate) fn with_equalities(objective: f64, equalities: &[f64]) -> Vec<f64> {
     std::iter::once(objective).chain(equalities.iter().flat_map(|&value| [value, -value])).collect()
 }
 
-fn square(x: f64) -> f64 {
+pub(crate) fn square(x: f64) -> f64 {
     x * x
 }
 

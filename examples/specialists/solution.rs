@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 use flockstep::team::{Constructor, Limits, Memory, Team, Turn};
 use nalgebra::SVector;
 
-use crate::problems::Problem;
+use super::problems::Problem;
 
 /// A problem's variables, padded with zeros.
 pub(crate) type Vector = SVector<f64, 15>;

@@ -6,9 +6,9 @@
 use flockstep::team::Turn;
 use nalgebra::{DMatrix, DVector};
 
-use crate::paper::unit;
-use crate::problems::Problem;
-use crate::solution::{Recommendation, Rules, Solution, Vector};
+use super::paper::unit;
+use super::problems::Problem;
+use super::solution::{Recommendation, Rules, Solution, Vector};
 
 /// As a share of each variable's range.
 const FIRST_STRIDE: f64 = 0.01;

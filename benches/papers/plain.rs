@@ -34,8 +34,8 @@ fn moves(map: &Map, from: Spot) -> impl Iterator<Item = (Spot, u32)> {
         .map(move |to| (to, (CELL * apart(from, to)) as u32))
 }
 
-/// The length of the plan, or `None` if the loop has not settled within `patience` of CPU time.
-pub(crate) fn plan(problem: &Problem, patience: Duration) -> Option<f64> {
+/// The length of the plan and the turns after each robot's first, or `None` if the loop has not settled within `patience` of CPU time.
+pub(crate) fn plan(problem: &Problem, patience: Duration) -> Option<(f64, usize)> {
     let (started, map, steps) = (ThreadTime::now(), problem.map.as_deref()?, (problem.horizon / STEP) as usize);
     let to_goal: Vec<_> =
         problem.robots.iter().map(|robot| dijkstra_all(&spot(robot.goal), |&from| moves(map, from))).collect();
@@ -52,12 +52,13 @@ pub(crate) fn plan(problem: &Problem, patience: Duration) -> Option<f64> {
                 (0..=steps).any(|step| miss(&paths, index, robot, paths[robot][step], step) > 0.0)
             };
             if !(0..weights.len()).any(|index| is_broken(index, problem.meetings[index].robots[0])) {
-                break;
+                let length = paths.iter().flat_map(|path| path.windows(2)).map(|step| apart(step[0], step[1])).sum();
+                return Some((length, turn - problem.robots.len()));
             }
             (0..weights.len()).filter(|&index| is_broken(index, robot)).for_each(|index| weights[index] += EPSILON);
         }
         if started.elapsed() > patience {
-            return None;
+            break;
         }
         let goal = spot(problem.robots[robot].goal);
         let successors = |&(from, step): &(Spot, usize)| {
@@ -78,5 +79,5 @@ pub(crate) fn plan(problem: &Problem, patience: Duration) -> Option<f64> {
         })?;
         paths[robot] = path.into_iter().map(|state| state.0).collect();
     }
-    Some(paths.iter().flat_map(|path| path.windows(2)).map(|step| apart(step[0], step[1])).sum())
+    None
 }

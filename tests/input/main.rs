@@ -2,6 +2,7 @@
 
 mod commands;
 mod damage;
+mod manual;
 mod maps;
 #[path = "../common/sample.rs"]
 mod sample;

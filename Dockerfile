@@ -10,9 +10,10 @@ FROM ros:${ROS_DISTRO}-ros-base AS dependencies
 SHELL ["/bin/bash", "-c"]
 WORKDIR /workspace
 COPY package.xml src/flockstep/
-# A robot has no screen, and no use for a simulator.
+# This leaves out RViz and Gazebo.
+ENV FLOCKSTEP_ON_ROBOT=1
 RUN apt-get update && rosdep update --rosdistro "$ROS_DISTRO" \
-    && rosdep install --from-paths src --ignore-src --default-yes --skip-keys "rviz2 ros_gz_bridge ros_gz_sim" \
+    && rosdep install --from-paths src --ignore-src --default-yes \
     && rm -rf /var/lib/apt/lists/*
 
 FROM dependencies AS build

@@ -29,6 +29,7 @@ jobs:
       options: --privileged
     env:
       DISTRO: ${{ matrix.distro }}
+      FLOCKSTEP_ON_ROBOT: 1
     steps:
       - uses: actions/checkout@v4
       - name: Install what package.xml declares

@@ -21,7 +21,7 @@ def blocks(kind):
 
 
 def start(lab, fleet, words):
-    """Returns a function that gives what the command has printed. Without `ros2`, rclpy does the job of `ros2 topic`."""
+    """Returns a function that gives what the command has printed. Without `ros2`, rclpy stands in for its topics."""
     match words:
         case ["ros2", "topic", "echo", *_] if shutil.which("ros2"):
             # Its daemon would outlive the test.

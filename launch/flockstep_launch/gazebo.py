@@ -14,6 +14,8 @@ from .programs import SHARE, Command, Node, Program, flockstep, parameter_file, 
 
 # Real seconds. Gazebo waits for the nodes and for its lidars, which is no pause.
 CLOCK_TIMEOUT = 30
+# They are flags of `flockstep gazebo` too.
+SENSES = ("sensors", "own_localiser")
 
 ARGUMENTS = [
     *fleet.NODE_ARGUMENTS,
@@ -32,7 +34,7 @@ ARGUMENTS = [
 
 def export(given: Given) -> Path:
     folder = scratch_folder()
-    flags = [f"--{name.replace('_', '-')}" for name in ("sensors", "own_localiser") if given.flag(name)]
+    flags = [f"--{name.replace('_', '-')}" for name in SENSES if given.flag(name)]
     exported = flockstep("gazebo", given.path("mission"), "--out", folder, f"--speed={given['speed']}", *flags)
     sys.stderr.write(exported.stderr)
     return folder
@@ -56,10 +58,8 @@ def record_file(given: Given) -> str:
 
 
 def bridge(given: Given, topics: Path, environment: dict[str, str]) -> Program:
-    choice, is_installed = (
-        given.choice("bridge", "auto", "ros_gz", "relay"),
-        "ros_gz_bridge" in get_packages_with_prefixes(),
-    )
+    choice = given.choice("bridge", "auto", "ros_gz", "relay")
+    is_installed = "ros_gz_bridge" in get_packages_with_prefixes()
     if choice == "ros_gz" and not is_installed:
         raise LaunchError(f"ros_gz_bridge is not installed. {harmonic.ADVICE} Or use bridge:=relay.")
     if choice != "relay" and is_installed:
@@ -101,20 +101,15 @@ def in_classic(given: Given, world: Path) -> list[Program]:
 
 
 def refuse_what_would_be_ignored(given: Given) -> None:
-    wanted = {name: given.flag(name) for name in ("sensors", "own_localiser")}
-    if given.flag("classic"):
-        setting = "classic:=true"
-        wanted |= {name: bool(given[name]) for name in ("world", "bridge_file")}
-    elif not given.flag("plugin"):
-        setting = "plugin:=false"
-        wanted["record"] = bool(given["record"])
-    elif given["world"]:
-        setting = "a world of your own"
-        wanted["speed"] = given.number("speed") != 1
-    else:
-        return
-    if ignored := [name for name, is_wanted in wanted.items() if is_wanted]:
-        raise LaunchError(f"{ignored[0]} does not go with {setting}")
+    is_wanted = {name: given.flag(name) for name in SENSES} | {"speed": given.number("speed") != 1}
+    is_wanted |= {name: bool(given[name]) for name in ("world", "bridge_file", "record")}
+    for setting, holds, ignored in [
+        ("classic:=true", given.flag("classic"), [*SENSES, "world", "bridge_file"]),
+        ("plugin:=false", not given.flag("plugin"), [*SENSES, "record"]),
+        ("a world of your own", bool(given["world"]), [*SENSES, "speed"]),
+    ]:
+        if holds and (name := next(filter(is_wanted.get, ignored), None)):
+            raise LaunchError(f"{name} does not go with {setting}")
 
 
 def programs(given: Given) -> list[Program]:

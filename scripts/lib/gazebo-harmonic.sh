@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Finds Gazebo Harmonic, or installs it from conda-forge. Source this file.
+# Finds Gazebo Harmonic, or installs it from conda-forge. Source this file after ros.sh.
 
 # shellcheck source=scripts/lib/install.sh
 source "$(dirname "${BASH_SOURCE[0]}")/install.sh"
@@ -18,7 +18,7 @@ need_harmonic() {
 use_conda_harmonic() {
   if ! is_current "$HARMONIC" <(echo "$HARMONIC_PACKAGE"); then
     if ! have micromamba; then
-      say "Gazebo Harmonic is missing. Install ros-jazzy-ros-gz and source ROS, or put micromamba on the PATH for this script."
+      say "Gazebo Harmonic is missing. Install ros-jazzy-ros-gz and source ROS, or put micromamba on the PATH."
       return 1
     fi
     say "Installing Gazebo Harmonic from conda-forge into $HARMONIC (820 MB to download, 3 GB on disk)"
@@ -43,8 +43,8 @@ SH
 # A display for Gazebo's window.
 need_display() { need_packages xvfb xauth libglx-mesa0; }
 
-# on_loopback COMMAND...: Gazebo finds its peers by multicast, so it gets a network that has nothing else. COMMAND may be a
-# function of ros.sh.
+# on_loopback COMMAND...: Gazebo finds its peers by multicast, so it gets a network that has nothing else. COMMAND may
+# be a function of ros.sh.
 on_loopback() {
   PATH=$PATH:/usr/sbin
   need_commands ip:iproute2 unshare:util-linux
@@ -56,4 +56,11 @@ on_loopback() {
   fi
   # shellcheck disable=SC2016
   GZ_IP=127.0.0.1 "${unshare[@]}" bash -c 'ip link set lo up && source "$0" && "$@"' "$ROOT/scripts/lib/ros.sh" "$@"
+}
+
+# gazebo_pytest ARGUMENT...
+gazebo_pytest() {
+  # While there is still a network.
+  need_python_tools pytest
+  PYTHONPATH=$ROOT/tests/ros${PYTHONPATH:+:$PYTHONPATH} on_loopback ros_pytest "$@"
 }

@@ -1,4 +1,4 @@
-# The plugin for Gazebo Harmonic, and Gazebo's half of the relay. They need Gazebo's development files, and nothing of ROS.
+# The plugin for Gazebo Harmonic, and Gazebo's half of the relay. They need nothing of ROS.
 cmake_minimum_required(VERSION 3.16)
 project(flockstep_harmonic C CXX)
 

@@ -1,4 +1,4 @@
-// Stands in for AMCL, as the built-in simulator's localiser does: it corrects the odometry from the true pose, in jumps.
+// Stands in for AMCL, as src/sim/localiser.rs does: it corrects the odometry from the true pose, in jumps.
 #pragma once
 
 #include <optional>

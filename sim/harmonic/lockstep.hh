@@ -1,5 +1,5 @@
-// Holds the physics in each tick until every running node has sent a command on its <topic>. So a busy machine slows the
-// run, but cannot delay a command beyond the nodes' command_delay.
+// Holds the physics in each tick until every running node has sent a command on its <topic>. So a busy machine slows
+// the run, but cannot delay a command beyond the nodes' command_delay.
 #pragma once
 
 #include <algorithm>

@@ -1,5 +1,5 @@
 // Says when a robot first touches something. To the file FLOCKSTEP_RECORD, if that is set, it also adds a line of JSON
-// every 10 ms, with true poses and contacts. Every model that can move is taken for a robot, and every actor for a person.
+// every 10 ms, with true poses and contacts. A model that can move is taken for a robot, and an actor for a person.
 #pragma once
 
 #include <cstdlib>
@@ -56,7 +56,9 @@ class Recorder : public System {
   }
 
   void noteContacts(const Step &step, const Entities &entities) {
-    const auto nameOf = [&](Entity part) { return gz::sim::Model(gz::sim::topLevelModel(part, entities)).Name(entities); };
+    const auto nameOf = [&](Entity part) {
+      return gz::sim::Model(gz::sim::topLevelModel(part, entities)).Name(entities);
+    };
     const auto isAboveFloor = [](const gz::msgs::Vector3d &point) { return point.z() > FLOOR; };
     entities.Each<components::ContactSensorData>([&](Entity, const components::ContactSensorData *sensed) {
       for (const auto &contact : sensed->Data().contact()) {
@@ -83,14 +85,17 @@ class Recorder : public System {
     }
     file << R"(}, "people": {)";
     comma = "";
-    entities.Each<components::Actor, components::Name>([&](Entity person, const components::Actor *, const components::Name *name) {
+    using components::Actor, components::Name;
+    entities.Each<Actor, Name>([&](Entity person, const Actor *, const Name *name) {
       const Pose3d pose = poseOf(entities, person);
       file << next() << std::quoted(name->Data()) << ": [" << pose.X() << ", " << pose.Y() << "]";
       return true;
     });
     file << R"(}, "contacts": [)";
     comma = "";
-    for (const auto &[one, other] : contacts) file << next() << "[" << std::quoted(one) << ", " << std::quoted(other) << "]";
+    for (const auto &[one, other] : contacts) {
+      file << next() << "[" << std::quoted(one) << ", " << std::quoted(other) << "]";
+    }
     file << "]}" << std::endl;
   }
 

@@ -1,5 +1,5 @@
-// Gazebo's half of relay.py. Its arguments come in threes: a direction, a topic and its type. A message crosses standard
-// input or output as a line: the number of its topic, and the message in protobuf's JSON.
+// Gazebo's half of relay.py. Its arguments come in threes: a direction, a topic and its type. A message crosses
+// standard input or output as a line: the number of its topic, and the message in protobuf's JSON.
 
 #include <cstdint>
 #include <iostream>
@@ -40,10 +40,12 @@ int main(int count, char **arguments) {
   gz::transport::Node node;
   std::map<int, std::pair<gz::transport::Node::Publisher, std::string>> publishers;
   for (int topic = 0; 3 * topic + 3 < count; ++topic) {
-    const std::string direction = arguments[3 * topic + 1], name = arguments[3 * topic + 2], type = arguments[3 * topic + 3];
+    char **const words = arguments + 1 + 3 * topic;
+    const std::string direction = words[0], name = words[1], type = words[2];
     const auto hear = [topic, name, type, isTold = false](const protobuf::Message &message) mutable {
       if (message.GetTypeName() == type) return print(topic, message);
-      if (!std::exchange(isTold, true)) std::cerr << name << " is " << message.GetTypeName() << ", not " << type << "\n";
+      if (std::exchange(isTold, true)) return;
+      std::cerr << name << " is " << message.GetTypeName() << ", not " << type << "\n";
     };
     if (direction == "ROS_TO_GZ") publishers[topic] = {node.Advertise(name, type), type};
     if (direction == "ROS_TO_GZ" ? !publishers[topic].first : !node.Subscribe<protobuf::Message>(name, hear)) {

@@ -1,5 +1,5 @@
-// Walks the mission's people, and puts its boxes in place and takes them away. Gazebo does not know the mission's time 0,
-// so their clock starts when the first robot moves.
+// Walks the mission's people, and puts its boxes in place and takes them away. Gazebo does not know the mission's
+// time 0, so their clock starts when the first robot moves.
 #pragma once
 
 #include <algorithm>

@@ -64,7 +64,9 @@ class Wheels {
     Vector3d place;
   };
 
-  static double first(const std::optional<std::vector<double>> &axes) { return axes && !axes->empty() ? (*axes)[0] : 0; }
+  static double first(const std::optional<std::vector<double>> &axes) {
+    return axes && !axes->empty() ? (*axes)[0] : 0;
+  }
 
   static void drive(Entities &entities, const gz::sim::Joint &joint, double rate) {
     entities.SetComponentData<components::JointVelocityCmd>(joint.Entity(), {rate});
@@ -73,7 +75,8 @@ class Wheels {
   // Returns the curvature that it steers for.
   double steer(Entities &entities, const Twist &twist) const {
     const double wheelBase = 2 * knuckles[0].place.X(), tightest = std::sin(STEERING_LIMIT) / wheelBase;
-    const double curvature = twist.linear.X() == 0 ? 0 : std::clamp(twist.angular / twist.linear.X(), -tightest, tightest);
+    const double speed = twist.linear.X();
+    const double curvature = speed == 0 ? 0 : std::clamp(twist.angular / speed, -tightest, tightest);
     for (const auto &[joint, place] : knuckles) {
       const double angle = std::atan(wheelBase * curvature / (1 - place.Y() * curvature));
       drive(entities, joint, STEERING_GAIN * (angle - first(joint.Position(entities))));

@@ -14,8 +14,8 @@ const ROWS: [&str; 5] = [
     "#.# ##. ### ##. ### #.. #### #.# ### ### #.# ### #...# #..# ### #.. #### #.# ### .#. ### .#. #...# #.# .#. ### .#. ### ### ##. ..# ##. ### .#. ### ..#",
 ];
 
-/// The centre and size of each box of a line of this `height`, which is centred on the origin. A character that the font
-/// lacks is a space.
+/// The centre and size of each box of a line of this `height`, which is centred on the origin. A character that the
+/// font lacks is a space.
 pub(super) fn strokes(text: &str, height: f64) -> Vec<[Vec2; 2]> {
     let row_of = |row: &'static str| {
         let glyph = |letter: char| LETTERS.find(letter.to_ascii_uppercase()).and_then(|nth| row.split(' ').nth(nth));

@@ -102,8 +102,8 @@ pub(super) fn ground(mission: &Mission, letters: f64) -> Fields {
         .text("paint", paint)
 }
 
-/// A grey disc at each place, with its name below. On it, in each robot's colour, a square at its stops and a disc at its
-/// goal, which shows round the robot when that is there.
+/// A grey disc at each place, with its name below. On it, in each robot's colour, a square at its stops and a disc at
+/// its goal, which shows round the robot when that is there.
 fn marks(mission: &Mission, letters: f64) -> String {
     let pose = |position, yaw: Option<f64>| Pose { position, yaw: yaw.unwrap_or(0.0) };
     let mut visuals = Vec::new();

@@ -77,8 +77,11 @@ class World:
         assert self.process.end() == 0
         assert not re.search(r"\[(robot_node|relay)\S*\]: process has died", self.process.log())
 
-    def drive(self, name: str, command: list[float]) -> None:
-        """Sends whatever the list `command` holds, each time the clock moves. An empty one sends nothing."""
+    def drive(self, name: str, command: list[float]) -> Any:
+        """Sends whatever the list `command` holds, each time the clock moves. An empty one sends nothing.
+
+        Returns the publisher.
+        """
         publisher = self.lab.node.create_publisher(Twist, f"/{name}/cmd_vel", 1)
 
         def send(_: Any) -> None:
@@ -86,3 +89,4 @@ class World:
                 publisher.publish(Twist(linear=Vector3(x=numbers[0], y=numbers[1]), angular=Vector3(z=numbers[2])))
 
         self.lab.node.create_subscription(Clock, "/clock", send, 1)
+        return publisher

@@ -1,9 +1,11 @@
 """What flockstep's plugin does and Gazebo's own systems do not."""
 
 import math
+import time
 
 import numpy as np
 import pytest
+from geometry_msgs.msg import Twist, Vector3
 from nav_msgs.msg import Odometry
 
 from bases import CAR, DISC, mission_of
@@ -50,8 +52,8 @@ def test_a_base_turns_at_its_top_rate_and_its_odometry_says_so_at_every_heading(
         (seconds(it.header.stamp), it.twist.twist) for it in list(odometry) if seconds(it.header.stamp) < world.time
     ]
     assert len(told) > 100
-    for time, twist in told:
-        true = [np.interp(time, track[:, TIME], track[:, column]) for column in (AHEAD, SIDEWAYS, YAW_RATE)]
+    for stamp, twist in told:
+        true = [np.interp(stamp, track[:, TIME], track[:, column]) for column in (AHEAD, SIDEWAYS, YAW_RATE)]
         assert [twist.linear.x, twist.linear.y, twist.angular.z] == pytest.approx(true, abs=0.001)
 
 
@@ -62,3 +64,16 @@ def test_a_base_stops_when_its_commands_do(lab, silence):
     world.run_until("top speed", lambda: world.state("ada")[SIDEWAYS] > 0.39, 30)
     command[:] = silence
     world.run_until("rest", lambda: abs(world.state("ada")[AHEAD:]).max() < 0.001, 2)
+
+
+def test_the_physics_waits_for_a_slow_node(lab):
+    """A fifth of a real second passes between its commands. In simulated time that would trip the watchdog."""
+    world, command = launch(lab, mission_of(lab, {"model": "diff_drive", **DISC}), has_nodes=False), [0.5, 0, 0]
+    publisher = world.drive("ada", command)
+    world.run_until("top speed", lambda: world.state("ada")[AHEAD] > 0.495, 30)
+    began, command[:] = len(world.reports), []
+    for _ in range(20):
+        publisher.publish(Twist(linear=Vector3(x=0.5)))
+        time.sleep(0.2)
+    world.run_for(0.9)
+    assert world.track("ada")[began : began + 90, AHEAD].min() > 0.495

@@ -2,11 +2,15 @@
 
 import math
 
+import yaml
+from geometry_msgs.msg import Twist, TwistStamped, Vector3
 from nav_msgs.msg import Odometry
 
+from bases import DISC, mission_of
 from fleet import mission_text, seconds
 from judge import AT_GOAL, MISSIONS, START_UP, Judge
-from world import launch
+from stand import Feed
+from world import AHEAD, launch
 
 OWN = MISSIONS.parent / "own-world"
 
@@ -30,3 +34,12 @@ def test_the_world_without_the_plugin_takes_a_robot_to_its_goal(lab):
         return math.hypot(message.pose.pose.position.x + 1, message.pose.pose.position.y) < AT_GOAL
 
     lab.wait("the goal", lambda: odometry and is_home(odometry[-1]))
+
+
+def test_a_base_obeys_stamped_commands_through_a_bridge_file_of_ones_own(lab):
+    entry = {"ros_topic_name": "/wheels", "gz_topic_name": "/ada/cmd_vel", "direction": "ROS_TO_GZ"}
+    types = {"ros_type_name": "geometry_msgs/msg/TwistStamped", "gz_type_name": "gz.msgs.Twist"}
+    topics = lab.write("topics.yaml", yaml.safe_dump([entry | types]))
+    world = launch(lab, mission_of(lab, {"model": "diff_drive", **DISC}), has_nodes=False, bridge_file=topics)
+    Feed(lab, "/wheels", TwistStamped(twist=Twist(linear=Vector3(x=0.3))))
+    world.run_until("it drives", lambda: world.state("ada")[AHEAD] > 0.29, START_UP)

@@ -55,7 +55,9 @@ def test_the_tutorial_does_what_it_says(lab, display):
         for line in lines:
             lab.wait(line, lambda line=line, process=process: line in process.log())
         printed += process.log()
-    place = re.search(r"XYZ.*\n\s*\[(\S+) (\S+)", printed).groups()
-    assert math.dist(map(float, place), [10.5, 1.5]) < 0.15
+    tag = lab.run("tag", "gz", "model", "--model", "bob-tag", "--pose")
+    assert tag.exit_code() == 0
+    for answer in (printed, tag.log()):
+        assert math.dist(map(float, re.search(r"XYZ.*\n\s*\[(\S+) (\S+)", answer).groups()), [10.5, 1.5]) < 0.15
     assert "[Err]" not in launched.log()
     judge.world.assert_ends_cleanly()

@@ -27,6 +27,8 @@ pub(super) const RELIABLE: QosProfile = QosProfile::default();
 const IDLE: Duration = Duration::from_millis(100);
 /// Time for the last commands and log lines to leave, and to be repeated if lost, before DDS shuts down.
 const LINGER: Duration = Duration::from_millis(200);
+/// DDS gets this long to shut down. `ros2 launch` waits for 5 s.
+const LONGEST_SHUTDOWN: Duration = Duration::from_secs(2);
 
 /// Work for the main thread, which alone may create publishers and subscriptions.
 type Chore = Box<dyn FnOnce(&mut Node) + Send>;
@@ -158,7 +160,22 @@ where
         }
     };
     thread::sleep(LINGER);
+    exit_if_shutdown_hangs(code);
     code
+}
+
+/// Fast DDS 2.14 spins for ever if it is shut down just as it hears of another node's leaving, which is likely when a
+/// fleet ends together. It holds a lock that its exit handlers would wait for, so they are not run.
+#[expect(unsafe_code, reason = "the standard library has no exit without those handlers")]
+fn exit_if_shutdown_hangs(code: ExitCode) {
+    unsafe extern "C" {
+        safe fn _exit(status: std::ffi::c_int) -> !;
+    }
+    let status = (0..=u8::MAX).find(|&status| ExitCode::from(status) == code).unwrap_or(1);
+    thread::spawn(move || {
+        thread::sleep(LONGEST_SHUTDOWN);
+        _exit(status.into())
+    });
 }
 
 /// r2r panics if ROS refuses the arguments, as for a parameter file that is missing. That is only bad input.

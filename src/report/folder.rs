@@ -35,7 +35,7 @@ pub(crate) struct Folder {
 impl Folder {
     pub(crate) fn open(path: &Path) -> io::Result<Self> {
         std::fs::create_dir_all(path)?;
-        sweep(path);
+        remove_abandoned(path);
         let staging = tempfile::Builder::new().prefix(STAGING).tempdir_in(path)?;
         Ok(Self { path: path.to_owned(), _lock: lock(staging.path()), staging })
     }
@@ -78,7 +78,7 @@ fn lock(folder: &Path) -> Option<File> {
 }
 
 /// Removes the hidden folders of runs that were killed. One that will not go does no harm.
-fn sweep(path: &Path) {
+fn remove_abandoned(path: &Path) {
     for entry in path.read_dir().into_iter().flatten().flatten() {
         if entry.file_name().to_string_lossy().starts_with(STAGING) && lock(&entry.path()).is_some() {
             let _ = std::fs::remove_dir_all(entry.path());

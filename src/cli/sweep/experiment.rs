@@ -65,7 +65,7 @@ impl Experiment {
         self.source.name()
     }
 
-    /// The same exactly for runs that end the same.
+    /// Of all that the run depends on.
     pub(super) fn digest(&self, trial: Trial) -> String {
         let mut digest = DefaultHasher::new();
         (self.digests[trial.point], self.points[trial.point].flags(trial.seed)).hash(&mut digest);

@@ -67,7 +67,6 @@ fn split(list: &str) -> Vec<&str> {
 }
 
 /// One value of each axis, and a method.
-#[derive(Clone)]
 pub(super) struct Point {
     edits: Vec<Edit>,
     pub(super) method: Method,

@@ -11,7 +11,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::report::sweep::Outcome;
 use crate::world::read_file;
-use crate::world::text::decode;
 
 pub(super) const NAME: &str = "journal.jsonl";
 
@@ -40,9 +39,8 @@ impl Journal {
         if bytes.last().is_some_and(|&last| last != b'\n') {
             file.write_all(b"\n")?;
         }
-        let text = decode(&bytes).unwrap_or_else(|_| String::from_utf8_lossy(&bytes).into_owned());
         let (mut outcomes, mut damaged) = (HashMap::new(), 0);
-        for line in text.lines().filter(|line| !line.trim().is_empty()) {
+        for line in String::from_utf8_lossy(&bytes).lines().filter(|line| !line.trim().is_empty()) {
             match serde_json::from_str(line) {
                 Ok(Line { run, outcome }) => drop(outcomes.insert(run, outcome)),
                 Err(_) => damaged += 1,

@@ -17,7 +17,7 @@ use super::choices::one_of;
 use super::run::METHODS;
 use super::source::{Demo, Source};
 use super::{Failure, out};
-use crate::report::sweep::{Outcome, Results, Run, Setting, Share, Verdict};
+use crate::report::sweep::{Outcome, Results, Run, Setting, Share};
 use crate::robot::Method;
 
 #[derive(clap::Args, Debug)]
@@ -72,7 +72,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
 
     let threads = arguments.jobs.or(std::thread::available_parallelism().ok()).map_or(1, usize::from);
     let note = |trial, outcome| journal.add(experiment.digest(trial), outcome);
-    let ended = workers::run(&experiment, trials, (threads, arguments.keep.then(|| path.clone())), note);
+    let ended = workers::run(&experiment, trials, threads, arguments.keep.then(|| path.clone()), note);
 
     let settings = (0..experiment.points.len()).map(|point| arguments.setting(&experiment, &journal, point));
     let results = Results { name: experiment.name(), keys, settings: settings.collect(), asked };
@@ -112,7 +112,7 @@ impl Arguments {
     }
 
     fn keeps_files_of(&self, outcome: &Outcome) -> bool {
-        self.keep && matches!(outcome.verdict, Verdict::Kept | Verdict::Broken)
+        self.keep && outcome.verdict.is_driven()
     }
 
     fn setting(&self, experiment: &Experiment, journal: &Journal, point: usize) -> Setting {

@@ -19,7 +19,8 @@ const STACK_BYTES: usize = 8 << 20;
 pub(super) fn run(
     experiment: &Arc<Experiment>,
     trials: Vec<Trial>,
-    (threads, keep_in): (usize, Option<PathBuf>),
+    threads: usize,
+    keep_in: Option<PathBuf>,
     mut take: impl FnMut(Trial, Outcome) -> io::Result<()>,
 ) -> io::Result<()> {
     let (count, (sender, receiver)) = (trials.len(), mpsc::channel());

@@ -18,6 +18,11 @@ pub(crate) enum Verdict {
 }
 
 impl Verdict {
+    /// Whether the run came to an end, and so has figures and files.
+    pub(crate) fn is_driven(self) -> bool {
+        matches!(self, Self::Kept | Self::Broken)
+    }
+
     pub(super) fn word(self) -> &'static str {
         ["kept", "broken", "refused", "crashed"][self as usize]
     }

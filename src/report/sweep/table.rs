@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::outcome::METRICS;
-use super::{Outcome, Results, Verdict};
+use super::{Outcome, Results};
 use crate::report::csv::cell;
 
 impl Results {
@@ -16,8 +16,7 @@ impl Results {
             self.settings.iter().flat_map(|setting| setting.runs.iter().map(move |run| (setting, run)))
         {
             let Outcome { verdict, kept, broken, trouble, figures } = &run.outcome;
-            let is_driven = matches!(verdict, Verdict::Kept | Verdict::Broken);
-            let counts = [*kept, broken.len()].map(|count| is_driven.then_some(count as f64));
+            let counts = [*kept, broken.len()].map(|count| verdict.is_driven().then_some(count as f64));
             let numbers = counts.into_iter().chain(METRICS.iter().map(|metric| figures.get(metric.column).copied()));
             let mut row: Vec<Cow<str>> = setting.values.iter().map(|text| value(text)).collect();
             row.extend([run.seed.to_string().into(), verdict.word().into()]);

@@ -8,7 +8,7 @@ use crate::world::FileError;
 use crate::world::text::{printable, quoted, suggestion};
 
 /// `KEY=VALUE`. The key is a path such as `robots.ada.radius`, and the value is YAML.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Edit {
     pub(crate) key: String,
     pub(crate) value: String,

@@ -1,5 +1,7 @@
 //! Why a promise broke: the fault, the hold-up or the news that came before it.
 
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 
 use super::Promise;
@@ -45,23 +47,36 @@ pub(super) struct Troubles {
     hold_ups: Vec<Vec<HoldUp>>,
     /// By robot: the first trouble that it told of.
     complaints: Vec<Option<Cause>>,
+    /// By robot: why its laser or localiser held it back in the last tick. No plan or trace shows that.
+    sensed: BTreeMap<usize, Hindrance>,
 }
 
 impl Troubles {
     pub(super) fn new(mission: &Mission) -> Self {
-        Self { hold_ups: vec![Vec::new(); mission.robots.len()], complaints: vec![None; mission.robots.len()] }
+        let robots = mission.robots.len();
+        Self { hold_ups: vec![Vec::new(); robots], complaints: vec![None; robots], sensed: BTreeMap::new() }
     }
 
+    /// Takes what hinders the robots that are still under way, each with its number.
     pub(super) fn watch(
         &mut self,
         mission: &Mission,
         time: f64,
-        (robot, state): (usize, &State),
-        hindrance: Hindrance,
+        states: &[State],
+        hindrances: impl Iterator<Item = (usize, Hindrance)>,
     ) {
-        if state.velocity.norm() >= CRAWLING * mission.robots[robot].body.max_speed {
-            return;
+        self.sensed.clear();
+        for (robot, hindrance) in hindrances {
+            if matches!(hindrance, Hindrance::Person | Hindrance::Blind | Hindrance::Lost | Hindrance::Blocked(_)) {
+                self.sensed.insert(robot, hindrance);
+            }
+            if states[robot].velocity.norm() < CRAWLING * mission.robots[robot].body.max_speed {
+                self.hold_up(time, robot, hindrance);
+            }
         }
+    }
+
+    fn hold_up(&mut self, time: f64, robot: usize, hindrance: Hindrance) {
         let known = &mut self.hold_ups[robot];
         if known.last().is_none_or(|last| time - last.span[1] > FREE) {
             known.pop_if(|last| last.seconds() < SHORTEST);
@@ -95,9 +110,17 @@ impl Troubles {
         });
     }
 
-    /// Gives a broken promise its cause.
-    pub(super) fn explain(&self, mission: &Mission, promise: Promise) -> Promise {
-        Promise { cause: if promise.kept { None } else { self.cause(mission, &promise) }, ..promise }
+    /// Gives a broken promise its cause, and adds to a missed goal or stop what the robot's senses say.
+    pub(super) fn explain(&self, mission: &Mission, mut promise: Promise) -> Promise {
+        if promise.kept {
+            return promise;
+        }
+        if let ("goal" | "stop", [name]) = (promise.kind, &promise.robots[..])
+            && let Some((_, hindrance)) = self.sensed.iter().find(|&(&robot, _)| mission.robots[robot].name == *name)
+        {
+            promise.outcome += &format!("; {hindrance}");
+        }
+        Promise { cause: self.cause(mission, &promise), ..promise }
     }
 
     fn cause(&self, mission: &Mission, promise: &Promise) -> Option<Cause> {

@@ -22,11 +22,10 @@ pub(crate) fn frame<'a>(mission: &'a Mission, simulator: &'a Simulator) -> Frame
 /// Tells the tally what happened in the last step, and what the robots have said and agreed on. Returns what is news.
 pub(crate) fn observe(simulator: &mut Simulator, tally: &mut Tally) -> Vec<Entry> {
     let (old, mut replanned) = (tally.log.len(), Vec::new());
-    tally.watch(simulator.time(), simulator.states(), simulator.surroundings());
     let robots = simulator.robots().enumerate();
     let under_way = robots.filter(|&(id, robot)| simulator.is_running(id) && *robot.phase() != Phase::Arrived);
     let hindrances = under_way.filter_map(|(id, robot)| Some((id, robot.last_tick().hindrance?)));
-    tally.note_hindrances(simulator.states(), hindrances);
+    tally.watch(simulator.time(), simulator.states(), simulator.surroundings(), hindrances);
     for (robot, notice) in simulator.notices() {
         replanned.extend(matches!(notice, Notice::Agreed { .. }).then_some(robot));
         tally.hear(robot, notice);

@@ -43,8 +43,7 @@ impl LeastGaps {
     pub(crate) fn watch(&mut self, mission: &Mission, time: f64, states: &[State]) {
         let note = |least: &mut Option<Gap>, metres: f64, robots: &[usize]| {
             if least.as_ref().is_none_or(|gap| metres < gap.metres) {
-                let robots = robots.iter().map(|&robot| mission.robots[robot].name.clone()).collect();
-                *least = Some(Gap { metres, time, robots });
+                *least = Some(Gap { metres, time, robots: mission.names(robots) });
             }
         };
         for (robot, (spec, state)) in mission.robots.iter().zip(states).enumerate() {

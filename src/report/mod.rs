@@ -1,4 +1,4 @@
-//! What a run leaves behind: plan, schedule, trace, summary, page, ROS bag and recorded safety problems.
+//! What a run leaves behind: plan, schedule, trace, summary, page, ROS bag and tables. Also sweeps and the live page.
 
 mod causes;
 mod convergence;

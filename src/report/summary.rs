@@ -1,7 +1,5 @@
 //! `summary.json`: each promise kept or broken, and the run in figures.
 
-use std::collections::BTreeMap;
-
 use serde::Serialize;
 
 use super::causes::Troubles;
@@ -77,8 +75,6 @@ pub(crate) struct Tally<'a> {
     encounters: Encounters,
     troubles: Troubles,
     time: f64,
-    /// By name: why a robot's laser or localiser held it back in the last tick. No plan or trace shows that.
-    sensed_hindrances: BTreeMap<&'a str, Hindrance>,
     pub(crate) log: Vec<Entry>,
     pub(crate) plans: Vec<FleetPlan>,
     /// The events of the schedules, by name, and when the robots passed them.
@@ -87,7 +83,7 @@ pub(crate) struct Tally<'a> {
 
 impl<'a> Tally<'a> {
     pub(crate) fn new(mission: &'a Mission) -> Self {
-        let (gaps, encounters, sensed_hindrances, log, plans, passed) = Default::default();
+        let (gaps, encounters, log, plans, passed) = Default::default();
         Self {
             mission,
             witness: Witness::new(mission),
@@ -95,30 +91,26 @@ impl<'a> Tally<'a> {
             encounters,
             troubles: Troubles::new(mission),
             time: 0.0,
-            sensed_hindrances,
             log,
             plans,
             passed,
         }
     }
 
-    pub(super) fn watch(&mut self, time: f64, states: &[State], surroundings: &Surroundings) {
+    /// The `hindrances` are as for [`Troubles::watch`].
+    pub(super) fn watch(
+        &mut self,
+        time: f64,
+        states: &[State],
+        surroundings: &Surroundings,
+        hindrances: impl Iterator<Item = (usize, Hindrance)>,
+    ) {
         self.time = time;
+        self.troubles.watch(self.mission, time, states, hindrances);
         self.witness.watch(self.mission, time, states);
         self.gaps.watch(self.mission, time, states);
         for Contact { robot, person, .. } in self.encounters.watch(self.mission, time, states, surroundings) {
             self.log.push(Entry { time, robot: robot.clone(), text: format!("and {person} touch") });
-        }
-    }
-
-    /// Takes what hinders the robots that are still under way, each with its number.
-    pub(super) fn note_hindrances(&mut self, states: &[State], hindrances: impl Iterator<Item = (usize, Hindrance)>) {
-        self.sensed_hindrances.clear();
-        for (robot, hindrance) in hindrances {
-            self.troubles.watch(self.mission, self.time, (robot, &states[robot]), hindrance);
-            if matches!(hindrance, Hindrance::Person | Hindrance::Blind | Hindrance::Lost | Hindrance::Blocked(_)) {
-                self.sensed_hindrances.insert(&self.mission.robots[robot].name, hindrance);
-            }
         }
     }
 
@@ -154,16 +146,6 @@ impl<'a> Tally<'a> {
         self.log.push(Entry { time: self.time, robot, text: notice.to_string() });
     }
 
-    /// Adds to a missed goal or stop what keeps the robot, as far as its senses say.
-    fn explained(&self, mut promise: Promise) -> Promise {
-        if let ("goal" | "stop", false, [robot]) = (promise.kind, promise.kept, &promise.robots[..])
-            && let Some(hindrance) = self.sensed_hindrances.get(robot.as_str())
-        {
-            promise.outcome += &format!("; {hindrance}");
-        }
-        promise
-    }
-
     /// As [`Witness::meetings`].
     pub(crate) fn meetings(&self) -> Vec<Together> {
         self.witness.meetings(self.mission)
@@ -172,7 +154,7 @@ impl<'a> Tally<'a> {
     pub(crate) fn summary(&self) -> Summary {
         let contacts = self.gaps.promises().chain(self.encounters.promises());
         let promises = contacts
-            .chain(self.witness.promises(self.mission).into_iter().map(|promise| self.explained(promise)))
+            .chain(self.witness.promises(self.mission))
             .map(|promise| self.troubles.explain(self.mission, promise))
             .collect();
         let Encounters { to_people, to_boxes, contacts, .. } = &self.encounters;

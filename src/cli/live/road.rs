@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Show;
 use crate::mission::{Fault, Mission};
 use crate::report::highway;
-use crate::report::live::{Dials, Kind, Order, Setting, Update, Watch};
+use crate::report::live::{Dials, Kind, Order, Pane, Rounds, Setting, Update, Watch};
 use crate::report::scene::{Backdrop, Score};
 use crate::robot::drive::{Method, RobotId, Settings};
 use crate::sim::Highway;
@@ -167,7 +167,8 @@ impl Show for Road {
         let scores = self.worlds.each_ref().map(|world| Score::of(world.highway.figures()));
         let pane = |(index, world): (usize, &mut World)| {
             let rival = self.is_compared.then_some(&scores[1 - index]);
-            world.watch.pane(world.label(), scores[index].figures(rival))
+            let negotiations = highway::frame(&world.highway).robots.iter().filter_map(Rounds::of).collect();
+            Pane { negotiations, ..world.watch.pane(world.label(), scores[index].figures(rival)) }
         };
         update.panes = self.worlds.iter_mut().enumerate().map(pane).collect();
         update.unseen = update.panes.pop_if(|_| !self.is_compared).map(|pane| pane.measures);

@@ -6,6 +6,6 @@ mod protocol;
 mod server;
 mod watch;
 
-pub(crate) use protocol::{Dials, Kind, Order, Pane, Setting, Update};
+pub(crate) use protocol::{Dials, Kind, Order, Pane, Rounds, Setting, Update};
 pub(crate) use server::{Address, Server};
 pub(crate) use watch::Watch;

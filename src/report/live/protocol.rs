@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use crate::report::Together;
 use crate::report::scene::{Actor, Figure, Ground, Measures, Note, PackedFrame, Plan};
+use crate::report::{Snapshot, Together};
 
 const SPEEDS: RangeInclusive<f64> = 0.1..=16.0;
 const SHARES: RangeInclusive<f64> = 0.0..=1.0;
@@ -56,6 +56,15 @@ pub(crate) struct Rounds {
     pub(crate) rounds: Vec<[f32; 2]>,
     /// What the last step made of them.
     pub(crate) chosen: f32,
+}
+
+impl Rounds {
+    /// `None` unless the robot has logged a round.
+    pub(crate) fn of(robot: &Snapshot) -> Option<Self> {
+        let tick = robot.tick.filter(|tick| !tick.round_log.is_empty())?;
+        let rounds = tick.round_log.iter().map(|round| [round.input.x as f32, round.consensus_error as f32]).collect();
+        Some(Self { robot: robot.id, rounds, chosen: tick.problem.input.x as f32 })
+    }
 }
 
 /// What the presenter has set on a road, beside the loss.

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use super::Pane;
-use super::protocol::Rounds;
 use crate::report::scene::{Actor, Backdrop, Figure, Measures, PackedFrame, Sample, Speedometer};
 use crate::report::{Frame, Snapshot};
 use crate::sim::Surroundings;
@@ -16,7 +15,6 @@ pub(crate) struct Watch {
     samples: Vec<Sample>,
     surroundings: Surroundings,
     speedometer: Speedometer,
-    negotiations: Vec<Rounds>,
     newest: Measures,
     /// The worst since the last pane.
     recent: Option<Measures>,
@@ -30,7 +28,6 @@ impl Watch {
         let actor = |robot: &Snapshot| self.cast.remove(&robot.id).unwrap_or_else(|| backdrop.actor(robot));
         let cast = frame.robots.iter().map(actor).collect();
         self.take(frame.time, cast, backdrop.samples(frame), |_| frame.time);
-        self.negotiations = frame.robots.iter().filter_map(rounds_of).collect();
         self.surroundings.clone_from(&frame.surroundings);
     }
 
@@ -75,13 +72,7 @@ impl Watch {
             measures: self.recent.take().unwrap_or(self.newest),
             figures,
             meetings: Vec::new(),
-            negotiations: self.negotiations.clone(),
+            negotiations: Vec::new(),
         }
     }
-}
-
-fn rounds_of(robot: &Snapshot) -> Option<Rounds> {
-    let tick = robot.tick.filter(|tick| !tick.round_log.is_empty())?;
-    let rounds = tick.round_log.iter().map(|round| [round.input.x as f32, round.consensus_error as f32]).collect();
-    Some(Rounds { robot: robot.id, rounds, chosen: tick.problem.input.x as f32 })
 }

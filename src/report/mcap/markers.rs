@@ -53,18 +53,8 @@ impl<'a> Marker<'a> {
     }
 
     pub(super) fn lane((id, lane): (usize, &'a Lane)) -> Self {
-        let (frame, scale, points) = (super::WORLD, [lane.width, 0.0, 0.0], &lane.centre[..]);
-        Self {
-            frame,
-            group: "lanes",
-            id,
-            kind: LINE_STRIP,
-            action: ADD,
-            scale,
-            colour: 0x39414f,
-            points,
-            ..Self::default()
-        }
+        let (scale, points) = ([lane.width, 0.0, 0.0], &lane.centre[..]);
+        Self { group: "lanes", id, kind: LINE_STRIP, scale, colour: 0x39414f, points, ..Self::at(Pose::default()) }
     }
 
     pub(super) fn mark((id, mark): (usize, &'a Mark)) -> Self {

@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::Promise;
 use super::events::{Events, Span, prolong};
 use crate::mission::{Event, Meeting};
+use crate::report::scene::short;
 use crate::world::{Map, State, TICK};
 
 /// A time in which the robots of a meeting were as near as it asks.
@@ -19,8 +20,12 @@ pub(crate) struct Together {
 
 impl Together {
     pub(super) fn of(meeting: &Meeting, span: Span) -> Self {
-        let span = span.map(|time| (1e3 * time).round() / 1e3);
-        Self { name: meeting.name.clone(), robots: meeting.robots.clone(), within: meeting.within, span }
+        Self {
+            name: meeting.name.clone(),
+            robots: meeting.robots.clone(),
+            within: meeting.within,
+            span: span.map(short),
+        }
     }
 }
 
@@ -104,7 +109,7 @@ impl Attendance {
 
     pub(super) fn outcome(&self, meeting: &Meeting, is_kept: bool) -> String {
         let why = if is_kept { String::new() } else { self.why_missed(meeting) };
-        let [from, until] = [meeting.from, meeting.until].map(|time| (1e3 * time).round() / 1e3);
+        let [from, until] = [meeting.from, meeting.until].map(short);
         self.longest().map_or_else(
             || format!("they never met between {from} s and {until} s{why}"),
             |[start, end]| format!("they were together from {start:.1} s to {end:.1} s{why}"),

@@ -26,7 +26,7 @@ use crate::world::geometry::wrap_angle;
 /// One promise of a mission, and how it turned out.
 #[derive(Clone, Debug, Default, Serialize)]
 pub(crate) struct Promise {
-    /// `contact`, `goal`, `departure`, `stop`, `meeting`, `timing`, `zone` or `order`.
+    /// `contact`, `goal`, `departure`, `stop`, `meeting`, `timing`, `zone` or `order`; on a road also `road` or `flow`.
     pub(crate) kind: &'static str,
     pub(crate) promise: String,
     pub(crate) kept: bool,

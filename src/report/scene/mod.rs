@@ -57,7 +57,7 @@ pub(crate) struct Note {
 }
 
 /// To three decimals, which is all that a picture needs and prints short.
-fn short(value: f64) -> f64 {
+pub(super) fn short(value: f64) -> f64 {
     (value * 1000.0).round() / 1000.0
 }
 

@@ -19,16 +19,16 @@ use crate::sim::Simulator;
 #[group(id = "improvement")]
 pub(super) struct Arguments {
     /// Spend this long on a better plan; Ctrl-C ends it with the best so far. The result then varies from run to run
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds(0.0, LONGEST_IMPROVEMENT))]
     improve: Option<f64>,
     /// As --improve, but the seconds are counted in search work on one core, so every run ends with the same plan
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, conflicts_with = "improve")]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds(0.0, LONGEST_IMPROVEMENT), conflicts_with = "improve")]
     improve_work: Option<f64>,
     /// What the plan aims for [default: the mission's, or soon]
     #[arg(long, value_parser = one_of(Preference::NAMES))]
     prefer: Option<Preference>,
     /// Give up on a first plan after about this long [default: the mission's, or 60]
-    #[arg(long, value_name = "SECONDS", value_parser = time_limit)]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds(TIME_LIMIT.low, TIME_LIMIT.high))]
     time_limit: Option<f64>,
 }
 
@@ -97,12 +97,9 @@ impl Arguments {
     }
 }
 
-fn seconds(text: &str) -> Result<f64, String> {
-    let seconds = text.parse().ok().filter(|seconds| (0.0..=LONGEST_IMPROVEMENT).contains(seconds));
-    seconds.ok_or_else(|| format!("expected seconds from 0 to {LONGEST_IMPROVEMENT}"))
-}
-
-fn time_limit(text: &str) -> Result<f64, String> {
-    let seconds = text.parse().ok().filter(|seconds| (TIME_LIMIT.low..=TIME_LIMIT.high).contains(seconds));
-    seconds.ok_or_else(|| format!("expected seconds from {} to {}", TIME_LIMIT.low, TIME_LIMIT.high))
+fn seconds(low: f64, high: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        let seconds = text.parse().ok().filter(|seconds| (low..=high).contains(seconds));
+        seconds.ok_or_else(|| format!("expected seconds from {low} to {high}"))
+    }
 }

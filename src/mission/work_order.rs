@@ -91,16 +91,14 @@ impl MeetingRequest {
 
 impl Mission {
     pub(crate) fn robot_named(&self, name: &str) -> Result<usize, OrderFailure> {
-        let names = || self.robots.iter().map(|robot| robot.name.clone()).collect::<Vec<_>>();
         let found = self.robots.iter().position(|robot| robot.name == name);
-        found.ok_or_else(|| Cause::Invalid.because(no_such("robot", name, &names())))
+        found.ok_or_else(|| Cause::Invalid.because(no_such("robot", name, self.robots.iter().map(|it| &it.name))))
     }
 
     pub(crate) fn place_named(&self, name: &str) -> Result<Visit, OrderFailure> {
-        let names = || self.places.iter().map(|place| place.name.clone()).collect::<Vec<_>>();
         let found = self.places.iter().find(|place| place.name == name);
         let visit = found.map(|place| Visit { at: place.at, yaw: place.yaw, wait: 0.0 });
-        visit.ok_or_else(|| Cause::Invalid.because(no_such("place", name, &names())))
+        visit.ok_or_else(|| Cause::Invalid.because(no_such("place", name, self.places.iter().map(|it| &it.name))))
     }
 
     /// Refuses an `order` to a `robot` that is wrong on the face of it.

@@ -91,8 +91,7 @@ pub(super) fn check_frame(what: &str, header: &Header, expected: &str) -> Result
 }
 
 fn origin_from(info: &MapMetaData) -> Option<Pose> {
-    let origin = placement_from(&info.origin).flat()?;
-    Some(Pose { position: origin.translation.vector, yaw: origin.rotation.angle() })
+    placement_from(&info.origin).flat().map(Pose::of)
 }
 
 pub(super) fn mask_from(OccupancyGrid { info, data, .. }: OccupancyGrid) -> Option<Mask> {

@@ -69,14 +69,14 @@ impl Estimator {
                 truth.position + self.error.position + offset.position,
                 truth.yaw + self.error.yaw + offset.yaw,
             );
-            self.frame = pose(found * isometry(self.odometry).inverse());
+            self.frame = Pose::of(found * isometry(self.odometry).inverse());
             (self.offset, self.moved) = (Some(offset), [0.0; 2]);
         }
     }
 
     /// Where the robot believes itself, in the map.
     pub(super) fn pose(&self) -> Pose {
-        pose(isometry(self.frame) * isometry(self.odometry))
+        Pose::of(isometry(self.frame) * isometry(self.odometry))
     }
 
     /// The `truth` as the robot believes it. It knows its velocity in its own frame.
@@ -101,10 +101,6 @@ fn random_error(model: &Localiser, rng: &mut Xoshiro256PlusPlus) -> Pose {
 
 fn isometry(pose: Pose) -> Isometry2<f64> {
     Isometry2::new(pose.position, pose.yaw)
-}
-
-fn pose(isometry: Isometry2<f64>) -> Pose {
-    Pose { position: isometry.translation.vector, yaw: isometry.rotation.angle() }
 }
 
 #[cfg(test)]

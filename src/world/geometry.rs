@@ -22,6 +22,10 @@ impl Pose {
     pub fn new(x: f64, y: f64, yaw: f64) -> Self {
         Self { position: Vec2::new(x, y), yaw }
     }
+
+    pub(crate) fn of(isometry: nalgebra::Isometry2<f64>) -> Self {
+        Self { position: isometry.translation.vector, yaw: isometry.rotation.angle() }
+    }
 }
 
 /// The unit vector that points along `yaw`.

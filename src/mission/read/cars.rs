@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::names::Names;
-use super::{simulation, stopping};
+use super::{MOST_WARNINGS, simulation, stopping};
 use crate::mission::limits::{ACCELERATION, MAX_ROBOTS, SIZE, SPEED, YAW_RATE};
 use crate::mission::{CarSpec, Error, Feed, Mission, Roadway, RobotSpec, Simulation};
 use crate::safety::negotiation::DEADLINE;
@@ -30,8 +30,6 @@ const DEFAULT_KEYS: &[&str] = &[
 const CAR_KEYS: &[&str] = &["name", "start", "start_speed"];
 const FEED_KEYS: &[&str] = &["cars_per_hour", "speed_spread"];
 const RATE: Range = Range::new(0.001, 100_000.0, "cars an hour");
-/// Of the warnings that cars get.
-const MOST_WARNINGS: usize = 8;
 
 pub(super) fn read(top: &Table, mut scenario: Scenario, horizon: f64) -> Result<Mission, Error> {
     let is_planned = |key: &str| key != "planning" || top.flag(key) != Ok(Some(false));

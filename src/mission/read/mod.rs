@@ -50,7 +50,7 @@ const KEYS: &[&str] = &[
     "negotiation",
     "simulation",
 ];
-/// Of the warnings that each robot may get.
+/// Of a kind that every robot or car may cause, so that a large fleet does not flood the terminal.
 const MOST_WARNINGS: usize = 8;
 const PLANNING_KEYS: &[&str] = &["cell", "step", "slack", "smooth", "prefer", "time_limit"];
 

@@ -1,5 +1,7 @@
 //! The ROS graph at one moment: who publishes and who subscribes.
 
+use crate::world::lists::distinct;
+
 /// A publisher or a subscriber.
 #[derive(Clone, Debug)]
 pub struct Endpoint {
@@ -35,8 +37,5 @@ pub struct Graph {
 
 /// Their nodes' names, for a message.
 pub(super) fn nodes<'a>(endpoints: impl IntoIterator<Item = &'a Endpoint>) -> String {
-    let mut names: Vec<&str> = endpoints.into_iter().map(|endpoint| endpoint.node.as_str()).collect();
-    names.sort_unstable();
-    names.dedup();
-    names.join(", ")
+    distinct(endpoints.into_iter().map(|endpoint| endpoint.node.as_str())).join(", ")
 }

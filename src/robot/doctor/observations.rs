@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, VecDeque};
 use nalgebra::{Isometry2, Isometry3};
 
 use super::laser;
-use super::stream::{Stream, measured};
+use super::stream::Stream;
 use crate::robot::supervisor::{Frames, Packet, Reading, Scan, Time, checked_twist};
 
 /// Seconds of odometry that are kept: more than the longest run of a test drive.
@@ -45,11 +45,11 @@ impl Observations {
                 let pose = pose.flat().filter(|_| checked_twist(twist).is_some());
                 (self.odometry_frame, self.base_frame) = (frame, base_frame);
                 if let (true, Some(pose)) = (self.odometry.note(time, stamp, pose.is_some()), pose) {
-                    self.extend_track(measured(time, stamp), pose);
+                    self.extend_track(time.measured(stamp), pose);
                 }
             }
             Reading::Transform { stamp, parent, child, placement, .. } => {
-                let time = stamp.map_or(f64::INFINITY, |stamp| measured(time, stamp));
+                let time = stamp.map_or(f64::INFINITY, |stamp| time.measured(stamp));
                 self.frames.insert(parent, child, &placement, time);
             }
             Reading::Pose { stamp, frame, pose, .. } => {
@@ -59,7 +59,7 @@ impl Observations {
             Reading::Scan { stamp, scan, .. } => {
                 let is_of_use = !laser::is_blank(&scan);
                 if self.scans.note(time, stamp, is_of_use) && is_of_use {
-                    self.scan = Some((scan, measured(time, stamp)));
+                    self.scan = Some((scan, time.measured(stamp)));
                 }
             }
             _ => {}

@@ -23,21 +23,11 @@ pub(super) struct Stream {
     pub(super) useless: usize,
 }
 
-/// Seconds from a stamp until now. A stamp of zero says nothing.
-fn age(time: &Time, stamp: f64) -> f64 {
-    if stamp == 0.0 { 0.0 } else { time.stamp - stamp }
-}
-
-/// When a message that arrives now was measured, as the node takes it: never later than its arrival.
-pub(super) fn measured(time: &Time, stamp: f64) -> f64 {
-    time.now - age(time, stamp).max(0.0)
-}
-
 impl Stream {
     /// False if the message repeats the last one's stamp, and so is no news.
     pub(super) fn note(&mut self, time: &Time, stamp: f64, is_of_use: bool) -> bool {
         let is_news = stamp == 0.0 || self.messages.back().is_none_or(|last| last.stamp != stamp);
-        self.messages.push_back(Message { heard: time.now, stamp, age: age(time, stamp) });
+        self.messages.push_back(Message { heard: time.now, stamp, age: time.age(stamp) });
         if self.messages.len() > KEPT {
             self.messages.pop_front();
         }

@@ -8,6 +8,7 @@ use tracing::{info, warn};
 use super::time::Time;
 use super::{Reason, Supervisor};
 use crate::robot::{Hindrance, Phase, RobotId, TickReport};
+use crate::world::lists::distinct;
 use crate::world::text::printable;
 use crate::world::{State, Vec2};
 
@@ -126,10 +127,7 @@ impl Supervisor {
     /// The robots that this one has a barrier with.
     pub fn neighbours(&self) -> Vec<RobotId> {
         let rows = self.report().into_iter().flat_map(|report| &report.problem.rows);
-        let mut neighbours: Vec<RobotId> = rows.filter_map(|row| row.neighbour).collect();
-        neighbours.sort_unstable();
-        neighbours.dedup();
-        neighbours
+        distinct(rows.filter_map(|row| row.neighbour))
     }
 
     pub fn name_of(&self, id: RobotId) -> String {

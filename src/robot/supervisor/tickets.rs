@@ -60,7 +60,7 @@ impl Supervisor {
 
     fn visit(&self, frame: &str, pose: &Placement) -> Result<Visit, OrderFailure> {
         let cause = if pose.flat().is_some() { Cause::Frame } else { Cause::Invalid };
-        let pose = self.sensors.locate(frame, pose).map_err(|reason| cause.because(reason.to_string()))?;
+        let pose = self.sensors.locate(frame, pose).map_err(|reason| cause.because(reason))?;
         Ok(Visit { at: pose.position, yaw: Some(pose.yaw), wait: 0.0 })
     }
 

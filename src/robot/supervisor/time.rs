@@ -25,6 +25,16 @@ impl Time {
         Self { now, stamp: now, real: now, calendar: now, pace: 1.0, still_for: 0.0, jumps: 0 }
     }
 
+    /// Seconds from a message's `stamp` until now; negative if it is ahead. A stamp of zero says nothing.
+    pub(in crate::robot) fn age(&self, stamp: f64) -> f64 {
+        if stamp == 0.0 { 0.0 } else { self.stamp - stamp }
+    }
+
+    /// When a message that arrives now was measured: as its `stamp` says, but never later than its arrival.
+    pub(in crate::robot) fn measured(&self, stamp: f64) -> f64 {
+        self.now - self.age(stamp).max(0.0)
+    }
+
     /// A time in milliseconds that is after `earlier`, even if that came from a clock that is ahead.
     pub(super) fn later_than(&self, earlier: u64) -> u64 {
         earlier.saturating_add(1).max((self.calendar * 1e3) as u64)

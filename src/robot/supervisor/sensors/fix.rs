@@ -35,7 +35,7 @@ impl Fix {
         covariance: Option<[f64; 4]>,
     ) {
         // A kept message may come after a newer one, and each comes by two subscriptions.
-        if Arrival::measured(time, stamp) < self.arrival.measured - 0.01 {
+        if time.measured(stamp) < self.arrival.measured - 0.01 {
             return;
         }
         let before = self.arrival.measured;

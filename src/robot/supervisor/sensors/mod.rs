@@ -73,7 +73,7 @@ impl Sensors {
                 self.odometry.take(time, stamp, [frame, base_frame], pose.flat().zip(checked_twist(twist)));
             }
             Reading::Transform { stamp, parent, child, placement } => {
-                let measured = stamp.map_or(f64::INFINITY, |stamp| Arrival::measured(time, stamp));
+                let measured = stamp.map_or(f64::INFINITY, |stamp| time.measured(stamp));
                 let (from, to) = (&self.odometry.frame, &self.odometry.base_frame);
                 let moves_base = parent == *from && parent != self.setup.global_frame && stamp.is_some();
                 self.frames.insert(parent, child, &placement, measured);
@@ -122,10 +122,9 @@ impl Sensors {
             true => self.fix.frame(now, timeouts.pose, &self.odometry)?,
             false => (self.odometry_frame(now, timeouts)?, 0.0),
         };
-        let flat = |pose: Isometry2<f64>| Pose { position: pose.translation.vector, yaw: pose.rotation.angle() };
-        let Pose { position, yaw } = flat(frame * Isometry2::new(own.position, own.yaw));
+        let Pose { position, yaw } = Pose::of(frame * Isometry2::new(own.position, own.yaw));
         let state = State { position, yaw, velocity: frame.rotation * own.velocity, ..own };
-        Ok(Estimate { state, frame: flat(frame), deviation, drift })
+        Ok(Estimate { state, frame: Pose::of(frame), deviation, drift })
     }
 
     /// The laser's scan, unless it has none or that is the one that was measured at the time `known`.
@@ -182,7 +181,7 @@ impl Sensors {
         let (placement, _) =
             self.frames.lookup(global, frame).ok_or_else(|| Reason::NoTransform(global.clone(), frame.into()))?;
         let pose = flattened(&placement) * pose.flat().ok_or_else(|| Reason::BadPose("the pose".into()))?;
-        Ok(Pose { position: pose.translation.vector, yaw: pose.rotation.angle() })
+        Ok(Pose::of(pose))
     }
 
     pub(super) fn uses_scan(&self) -> bool {

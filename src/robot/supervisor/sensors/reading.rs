@@ -117,15 +117,10 @@ impl Default for Arrival {
 }
 
 impl Arrival {
-    /// A message is as old as its stamp says, but never younger than its arrival.
-    pub(super) fn measured(time: &Time, stamp: f64) -> f64 {
-        time.now - if stamp == 0.0 { 0.0 } else { (time.stamp - stamp).max(0.0) }
-    }
-
     /// A driver that hangs may repeat its last message, so only a new stamp is news.
     pub(super) fn note(&mut self, time: &Time, stamp: f64) -> f64 {
         if self.stamp == 0.0 || stamp != self.stamp {
-            self.measured = Self::measured(time, stamp);
+            self.measured = time.measured(stamp);
         }
         (self.heard, self.stamp) = (time.now, stamp);
         self.measured

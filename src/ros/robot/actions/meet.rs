@@ -6,7 +6,7 @@ use super::{Action, Job, Moment};
 use crate::mission::MeetingRequest;
 use crate::robot::supervisor::ClientOrder;
 use crate::robot::{Appointment, OrderNews};
-use crate::ros::convert::{header, point};
+use crate::ros::convert::{point, stamp};
 use crate::world::text::printable;
 
 impl Action for Meet::Action {
@@ -31,7 +31,7 @@ impl Action for Meet::Action {
 fn commitment(job: &Job<Meet::Action>) -> Option<Meet::Feedback> {
     let Appointment { place, window } = job.appointment?;
     let [from, until] = window.map(|time| (time - job.began).max(0.0));
-    let [window_start, window_end] = window.map(|time| header(time, "").stamp);
+    let [window_start, window_end] = window.map(stamp);
     let message = printable(&format!(
         "{} meet at ({:.2}, {:.2}), between {from:.1} s and {until:.1} s after the order",
         job.goal.robots.join(" and "),

@@ -16,7 +16,7 @@ use super::requests::{Requests, to_log};
 use crate::robot::supervisor::{ClientOrder, Request, Supervisor, Time};
 use crate::robot::{Appointment, OrderNews, Ticket, TripProgress};
 use crate::ros::action::{Handler, Server, Status};
-use crate::ros::convert::{header, pose};
+use crate::ros::convert::{header, pose, stamp};
 use crate::ros::lock;
 use crate::ros::node::{Chores, Node};
 
@@ -64,7 +64,7 @@ impl<T: Action<Goal: Send>> Handler<T> for Desk {
     type Job = Job<T>;
 
     fn now(&self) -> Stamp {
-        header(lock(&self.moment).stamp, "").stamp
+        stamp(lock(&self.moment).stamp)
     }
 
     fn begin(&self, goal: T::Goal) -> Job<T> {

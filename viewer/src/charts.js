@@ -34,7 +34,7 @@ export function axis(label, isVertical = false) {
 }
 
 /** Steps for an axis that counts. */
-export const WHOLE = Array.from({ length: 7 }, (_, power) => [1, 2, 5].map((step) => step * 10 ** power)).flat();
+const WHOLE = Array.from({ length: 7 }, (_, power) => [1, 2, 5].map((step) => step * 10 ** power)).flat();
 
 /** A chart in a card, which follows the card's width and the page's theme. */
 export class Plot {

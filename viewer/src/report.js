@@ -20,11 +20,10 @@ function showSchedules({ plans }, replay) {
     "checkpoint two paths come close, and the robots pass in the planned order. A robot may be ready for a meeting " +
     "long before the others are.";
   const parent = section("schedule", "Schedule", explanation);
-  const plots = plans.map(({ from, schedule }, index) => {
+  return plans.flatMap(({ from, schedule }, index) => {
     const title = index === 0 ? "The plan at the start" : `The new plan from ${seconds(from)}`;
     return schedule.length ? [scheduleChart(parent, title, schedule, replay.cast, [from, replay.end])] : [];
   });
-  return plots.flat();
 }
 
 /**

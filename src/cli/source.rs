@@ -63,7 +63,10 @@ impl Changes {
             let is_inside = |inner: &str| {
                 inner.strip_prefix(key).is_some_and(|rest| rest.is_empty() || replaces_all && rest.starts_with('.'))
             };
-            if let Some(lost) = edits[..index].iter().find(|earlier| is_inside(&earlier.key)) {
+            // Once an entry is removed, its number is that of the next.
+            let is_numbered = key.rsplit_once('.').is_some_and(|(_, last)| last.parse::<usize>().is_ok());
+            let is_another = |earlier: &Edit| is_numbered && earlier.key == *key && earlier.value == "null";
+            if let Some(lost) = edits[..index].iter().find(|earlier| is_inside(&earlier.key) && !is_another(earlier)) {
                 return Err(Failure::bad_input(format!("{} would be lost, since {key} is set after it", lost.key)));
             }
         }

@@ -62,6 +62,13 @@ fn a_key_that_is_set_gives_the_run_of_a_file_that_says_so() {
 }
 
 #[test]
+fn removing_the_first_entry_twice_leaves_the_third() {
+    let run = call(folder_with(CROSSING), "plan m.yaml --out out --set robots.1=null --set robots.1=null").exits(0);
+    let plan = run.json("plan.json");
+    assert!(plan["robots"].as_array().unwrap().iter().map(|robot| &robot["name"]).eq(["=cleo"]));
+}
+
+#[test]
 fn a_wrong_key_or_value_is_refused_before_anything_is_written() {
     for (flags, message) in [
         ("--set simulation.netwrk.loss=0", "m.yaml: simulation: netwrk: unknown key; did you mean `network`?"),

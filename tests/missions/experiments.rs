@@ -62,6 +62,14 @@ fn a_key_that_is_set_gives_the_run_of_a_file_that_says_so() {
 }
 
 #[test]
+fn a_robots_key_that_is_removed_takes_its_value_from_the_defaults() {
+    let wide = CROSSING.replace("name: ada,", "name: ada, radius: 0.3,");
+    let removed = call(folder_with(&wide), "plan m.yaml --out out --set robots.ada.radius=null").exits(0);
+    let never_written = call(folder_with(CROSSING), "plan m.yaml --out out").exits(0);
+    assert_eq!(removed.json("plan.json"), never_written.json("plan.json"));
+}
+
+#[test]
 fn removing_the_first_entry_twice_leaves_the_third() {
     let run = call(folder_with(CROSSING), "plan m.yaml --out out --set robots.1=null --set robots.1=null").exits(0);
     let plan = run.json("plan.json");

@@ -88,7 +88,13 @@ fn replaced(old: &Node, new: &Node) -> Result<Node, String> {
 }
 
 fn with_key(mut entries: Vec<Entry>, path: &str, new: &Node) -> Result<Value, String> {
-    let (index, rest) = find(entries.iter().map(|entry| Some(&*entry.key)), path).unwrap_or_else(|| {
+    let found = find(entries.iter().map(|entry| Some(&*entry.key)), path);
+    // Left in place, a `null` would hide the key's value under `defaults`.
+    if let (Some((index, "")), Value::Null) = (found, &new.value) {
+        entries.remove(index);
+        return Ok(Value::Mapping(entries.into()));
+    }
+    let (index, rest) = found.unwrap_or_else(|| {
         let (key, rest) = path.split_once('.').unwrap_or((path, ""));
         entries.push(Entry { key: key.into(), line: UNWRITTEN, node: Node { value: Value::Blank, ..*new } });
         (entries.len() - 1, rest)

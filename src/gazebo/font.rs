@@ -37,9 +37,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn an_l_is_a_foot_and_a_stem() {
-        let [foot, stem] = [[[0.0, -2.0], [3.0, 1.0]], [[-1.0, 0.5], [1.0, 4.0]]].map(|it| it.map(Vec2::from));
-        assert_eq!(strokes("l", 5.0), [foot, stem]);
+    fn an_l_is_a_stem_and_a_foot() {
+        let [stem, foot] = [[[-1.0, 0.0], [1.0, 5.0]], [[0.5, -2.0], [2.0, 1.0]]].map(|it| it.map(Vec2::from));
+        assert_eq!(strokes("l", 5.0), [stem, foot]);
     }
 
     #[test]

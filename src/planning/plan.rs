@@ -139,7 +139,7 @@ pub(crate) fn position_at(path: &[Waypoint], time: f64) -> Vec2 {
 
 /// Metres along `path`.
 pub(super) fn length_of(path: &[Waypoint]) -> f64 {
-    path.windows(2).map(|leg| (leg[1].position - leg[0].position).norm()).sum()
+    path.windows(2).map(|leg| (leg[1].position - leg[0].position).norm()).fold(0.0, |sum, metres| sum + metres)
 }
 
 /// The share by which `length` is above `lower_bound`.

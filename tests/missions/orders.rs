@@ -81,3 +81,17 @@ fn a_bad_order_is_refused_with_its_line_before_anything_runs() {
         assert!(stderr.contains(":7: ") && stderr.contains(words), "{stderr}");
     }
 }
+
+#[test]
+fn later_trips_and_cancellations_move_a_meeting_neither_before_nor_past_the_window_that_its_client_was_given() {
+    let would_be_early = "{time: 1, robot: ada, to: [4, 5]}, {time: 1, robot: bob, to: [2, 4]},
+  {time: 2, meet: [ada, bob], within: 1.5, at: [6, 1]}, {time: 3, robot: ada, to: [4, 1]}, {time: 3, cancel: 2}";
+    let would_be_late =
+        "{time: 1, meet: [ada, bob], within: 1, duration: 4, at: [8, 5]}, {time: 2, robot: bob, to: [1, 7]},
+  {time: 2, robot: ada, via: [[8, 1]], to: [2, 8]}, {time: 3, meet: [ada, bob], within: 1}, {time: 5, cancel: 4}";
+    for (orders, meeting) in [(would_be_early, 3), (would_be_late, 1)] {
+        let robots = "robots: [{name: ada, start: [0, 0, 0]}, {name: bob, start: [2, 0, 0]}]";
+        let run = Run::of("run", &format!("{ROVERS}{robots}\nsimulation:\n  orders: [{orders}]")).exits(0);
+        assert!(run.stdout.contains(&format!("kept    order {meeting}: ada and bob are within")), "{}", run.stdout);
+    }
+}

@@ -101,6 +101,7 @@ fn open_bookings(mission: &Mission, reports: &Reports, closed: &BTreeMap<OrderId
     let mut open = BTreeMap::new();
     for booking in all.filter(|it| !closed.contains_key(&it.id) && is_sound(it)) {
         let known = open.entry(booking.id).or_insert_with(|| booking.clone());
+        known.from = known.from.into_iter().chain(booking.from).reduce(f64::max);
         known.promised = known.promised.into_iter().chain(booking.promised).reduce(f64::max);
     }
     open.into_values().collect()

@@ -1,4 +1,4 @@
-//! The calls to rcl that r2r does not offer. All of the crate's unsafe code is here.
+//! The calls to rcl that r2r does not offer. The crate's only other unsafe code is an exit, in `node.rs`.
 
 #![expect(unsafe_code, reason = "rcl is a C library")]
 

@@ -101,6 +101,9 @@ impl PlanningPipeline {
             let (amended, reports) = Amended::of(mission, reports, is_for_order);
             let mut remainder = Remainder::of(&amended.mission, &reports, amended.first_booking());
             remainder.is_for_order = is_for_order;
+            for (number, booking) in (amended.first_booking()..).zip(&amended.bookings) {
+                booking.promised.inspect(|&end| remainder.keep_window(number, end));
+            }
             (Arc::new(amended), Arc::new(remainder))
         });
         Self {

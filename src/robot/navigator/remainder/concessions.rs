@@ -40,8 +40,34 @@ impl Remainder {
         }
     }
 
+    /// Has the meeting with this `number` in the mission be over by this mission time, if there is still a chance of that.
+    pub(crate) fn keep_window(&mut self, number: usize, end: f64) {
+        let until = end - self.origin.unwrap_or(0.0);
+        if let Some((_, meeting)) = self.meetings.iter_mut().find(|entry| entry.0 == number)
+            && (meeting.from + meeting.duration..meeting.until).contains(&until)
+        {
+            self.deadlines.insert(number, std::mem::replace(&mut meeting.until, until));
+        }
+    }
+
+    /// Lets the culprit's meeting end as late as its deadline, or else all that were to keep a window. False if there is none.
+    fn give_up_clients_windows(&mut self, culprit: Option<Culprit>) -> bool {
+        let blamed = if let Some(Culprit::Meeting(index)) = culprit { self.meetings.get(index) } else { None };
+        let deadlines = match blamed.and_then(|entry| self.deadlines.remove_entry(&entry.0)) {
+            Some(deadline) => [deadline].into(),
+            None => std::mem::take(&mut self.deadlines),
+        };
+        for (number, meeting) in &mut self.meetings {
+            meeting.until = deadlines.get(number).copied().unwrap_or(meeting.until);
+        }
+        !deadlines.is_empty()
+    }
+
     /// Drops the promise that stands in the planner's way. False if there is none whose loss could help.
     pub(crate) fn give_up(&mut self, culprit: Option<Culprit>) -> bool {
+        if self.give_up_clients_windows(culprit) {
+            return true;
+        }
         // A robot that has met its deadline is the last to be asked to move.
         let with_deadline = |robots: &mut dyn Iterator<Item = usize>| {
             let has_deadline = |&robot: &usize| self.robots.get(robot).is_some_and(|own| own.arrive_by < self.horizon);

@@ -4,7 +4,7 @@ mod concessions;
 mod history;
 mod obstacles;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use history::{When, is_kept, logged_span, place, robot_times, stop_times};
 
@@ -37,6 +37,8 @@ pub(super) struct Remainder {
     pub(super) is_arrival_promised: Vec<bool>,
     /// Each with its number in the mission.
     pub(super) meetings: Vec<(usize, Meeting)>,
+    /// By that number, the true `until` of each meeting that is to end in the window that its client was given.
+    deadlines: BTreeMap<usize, f64>,
     pub(super) rules: Vec<Rule>,
     /// The mission's meetings whose logged times still count.
     pub(super) begun: Vec<usize>,

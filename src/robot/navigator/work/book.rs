@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::news::{Appointment, OrderNews, Ticket};
 use super::{Booking, MOST_BOOKINGS, OrderId, Proposal, Task, Work};
 use crate::mission::{Cause, OrderFailure, WorkOrder};
-use crate::world::Vec2;
+use crate::world::{TICK, Vec2};
 
 /// The most orders that wait for their turn to be planned.
 const MOST_WAITING: usize = 16;
@@ -245,6 +245,10 @@ impl OrderBook {
             let Booking { id, promised, .. } = self.bookings[place];
             let Some(mut appointment) = appointment(id).filter(|_| self.is_own(id)) else { continue };
             appointment.window[1] = appointment.window[1].max(promised.unwrap_or(0.0));
+            if promised.is_none() {
+                // A robot acts for a tick ahead, and must not be done before the window opens.
+                self.bookings[place].from = Some(appointment.window[0] + 2.0 * TICK);
+            }
             self.bookings[place].promised = Some(appointment.window[1]);
             self.tell(id, OrderNews::Committed(appointment));
         }

@@ -52,7 +52,7 @@ pub(super) struct Booking {
     pub id: OrderId,
     pub request: MeetingRequest,
     asked: f64,
-    /// Its earliest start, which its first plan sets.
+    /// Its earliest start: that of its first plan, and then of the window that its client was given.
     pub from: Option<f64>,
     /// The end of the window that its client was given, which no later order may push it past.
     pub promised: Option<f64>,

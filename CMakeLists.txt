@@ -11,14 +11,18 @@ find_package(std_msgs REQUIRED)
 file(GLOB own_interfaces CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" msg/*.msg srv/*.srv action/*.action)
 rosidl_generate_interfaces(${PROJECT_NAME} ${own_interfaces} DEPENDENCIES geometry_msgs std_msgs)
 
-# Nav2's actions are served where its messages are installed.
+# Nav2's actions are served where its messages are installed. Humble's are left out: their results can give no reason.
 set(features ros)
 find_package(nav2_msgs QUIET)
-if(nav2_msgs_FOUND)
+if("msg/WaypointStatus.idl" IN_LIST nav2_msgs_IDL_FILES)
+  set(features nav2-kilted)
+elseif("msg/MissedWaypoint.idl" IN_LIST nav2_msgs_IDL_FILES)
   set(features nav2)
-  set(nav2_interfaces lifecycle_msgs/srv/GetState nav2_msgs/action/FollowWaypoints nav2_msgs/action/NavigateToPose)
+endif()
+if(features STREQUAL ros)
+  message(STATUS "No nav2_msgs of Jazzy or Kilted: the node will not serve navigate_to_pose and follow_waypoints")
 else()
-  message(STATUS "nav2_msgs was not found, so the node will not serve navigate_to_pose and follow_waypoints")
+  set(nav2_interfaces lifecycle_msgs/srv/GetState nav2_msgs/action/FollowWaypoints nav2_msgs/action/NavigateToPose)
 endif()
 
 include(cmake/cargo.cmake)

@@ -15,8 +15,13 @@ set(needed_by_r2r
   rcl_interfaces/srv/ListParameters
   rcl_interfaces/srv/SetParameters
   rcl_interfaces/srv/SetParametersAtomically
-  service_msgs/msg/ServiceEventInfo
 )
+
+# Since Iron, every service has an event message too.
+find_package(service_msgs QUIET)
+if(service_msgs_FOUND)
+  list(APPEND needed_by_r2r service_msgs/msg/ServiceEventInfo)
+endif()
 
 # Sets `result` to the given interfaces and all that they are made of.
 function(with_their_parts result)
@@ -77,6 +82,8 @@ function(build_with_cargo)
   string(REPLACE ":" ";" prefixes "${stage}:$ENV{AMENT_PREFIX_PATH}")
   list(REMOVE_ITEM prefixes "${CMAKE_INSTALL_PREFIX}" "")
   list(JOIN prefixes ":" prefixes)
+  # r2r 0.9.7 has no name for Kilted, but has the same code for the releases before and after it.
+  string(REPLACE kilted jazzy distro "$ENV{ROS_DISTRO}")
   configure_file(cmake/with-bindings.in "${stage}/with-bindings" @ONLY)
   file(WRITE "${stage}/features" "${ARG_FEATURES}")
 

@@ -1,7 +1,7 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <!--
   Fast DDS on Wi-Fi. Before you start the node:  export FASTRTPS_DEFAULT_PROFILES_FILE=/path/to/this/file
-  docs/ros.md says when to use it.
+  On Kilted the name is FASTDDS_DEFAULT_PROFILES_FILE. docs/ros.md says when to use it.
 -->
 <profiles xmlns="http://www.eprosima.com">
   <transport_descriptors>

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ament_index_python.packages import get_package_share_directory
 
-from lab import Lab, confine_dds
+from lab import PROFILE_VARIABLE, Lab, confine_dds
 
 ROBOTS = "10.77.0.128/25"
 
@@ -52,7 +52,7 @@ def build_network() -> None:
 def use_wifi_profile(lab: Lab) -> None:
     """For the nodes that start from now on. The hosts share /dev/shm, but Fast DDS takes them for separate machines."""
     profile = Path(get_package_share_directory("flockstep")) / "config/fastdds-wifi.xml"
-    lab.environment["FASTRTPS_DEFAULT_PROFILES_FILE"] = str(profile)
+    lab.environment[PROFILE_VARIABLE] = str(profile)
 
 
 def delay_link(lab: Lab, number: int, milliseconds: float) -> None:

@@ -26,6 +26,10 @@ T = TypeVar("T")
 
 # Seconds. Only a failing test waits this long, so it allows for a very busy machine.
 PATIENCE = float(os.environ.get("FLOCKSTEP_TEST_PATIENCE", "120"))
+# Fast DDS 3, which came with Kilted, has renamed it.
+PROFILE_VARIABLE = (
+    f"{'FASTRTPS' if os.environ['ROS_DISTRO'] in ('humble', 'jazzy') else 'FASTDDS'}_DEFAULT_PROFILES_FILE"
+)
 LATCHED = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 BEST_EFFORT = QoSProfile(depth=1000, reliability=ReliabilityPolicy.BEST_EFFORT)
 STAND_IN = [sys.executable, str(Path(__file__).with_name("launcher.py"))]
@@ -39,7 +43,7 @@ def confine_dds(discovery_range: str) -> None:
             del os.environ[name]
     if discovery_range == "LOCALHOST" and get_rmw_implementation_identifier().startswith("rmw_fastrtps"):
         # ROS's own LOCALHOST would bring shared memory back.
-        os.environ["FASTRTPS_DEFAULT_PROFILES_FILE"] = str(Path(__file__).with_name("loopback.xml"))
+        os.environ[PROFILE_VARIABLE] = str(Path(__file__).with_name("loopback.xml"))
         discovery_range = "SYSTEM_DEFAULT"
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = discovery_range
 

@@ -1,6 +1,7 @@
 """Clients give a running fleet its work through actions."""
 
 import math
+import os
 import signal
 import sys
 from pathlib import Path
@@ -146,7 +147,8 @@ def test_a_bad_order_ends_with_its_cause_and_moves_nobody(lab):
         assert result.error_code == code
         assert words in result.error_msg
     result = follower.result(follower.send(poses=[pose(2, 1), pose(3, 2.5)]), GoalStatus.STATUS_ABORTED)
-    assert [(missed.index, missed.error_code) for missed in result.missed_waypoints] == [(0, 206), (1, 206)]
+    index = "waypoint_index" if os.environ["ROS_DISTRO"] == "kilted" else "index"
+    assert [(getattr(it, index), it.error_code) for it in result.missed_waypoints] == [(0, 206), (1, 206)]
     for fields in [{"poses": []}, {"poses": [pose(2, 1)], "number_of_loops": 2**32 - 1}, {"goal_index": 7}]:
         assert "1 to 500 places" in follower.result(follower.send(**fields), GoalStatus.STATUS_ABORTED).error_msg
     for fields, words in [

@@ -1,4 +1,5 @@
-# Stand-ins for the packages that no wheel has, with the fields of Jazzy's. Set PACKAGE to the folder of one.
+# Stand-ins for the packages that no wheel has, with the real ones' fields. Set PACKAGE to the name of one. Its
+# definitions are in the folder of that name, and in PACKAGE-RELEASE where releases of ROS differ.
 cmake_minimum_required(VERSION 3.20)
 project(${PACKAGE})
 find_package(ament_cmake REQUIRED)

@@ -5,7 +5,7 @@ use r2r::geometry_msgs::msg::PoseStamped;
 use r2r::lifecycle_msgs::msg::State;
 use r2r::lifecycle_msgs::srv::GetState;
 use r2r::nav2_msgs::action::{FollowWaypoints, NavigateToPose};
-use r2r::nav2_msgs::msg::MissedWaypoint;
+use r2r::nav2_msgs::msg;
 use r2r::std_srvs::srv::Trigger;
 
 use super::{Action, Desk, Job, Listener, Moment, serve};
@@ -75,14 +75,24 @@ impl Action for FollowWaypoints::Action {
     fn result(job: &Job<Self>, news: &OrderNews) -> FollowWaypoints::Result {
         let (error_code, error_msg) = error(news);
         let rest = (0..).zip(&job.goal.poses).skip(current_waypoint(job) as usize).filter(|_| error_code != 0);
-        let missed_waypoints =
-            rest.map(|(index, goal)| MissedWaypoint { index, goal: goal.clone(), error_code }).collect();
+        let missed_waypoints = rest.map(|(index, goal)| missed(index, goal.clone(), news)).collect();
         FollowWaypoints::Result {
             missed_waypoints,
             error_code: if error_code == 0 { 0 } else { WAYPOINT_MISSED },
             error_msg,
         }
     }
+}
+
+#[cfg(not(feature = "nav2-kilted"))]
+fn missed(index: u32, goal: PoseStamped, news: &OrderNews) -> msg::MissedWaypoint {
+    msg::MissedWaypoint { index, goal, error_code: error(news).0 }
+}
+
+#[cfg(feature = "nav2-kilted")]
+fn missed(waypoint_index: u32, waypoint_pose: PoseStamped, news: &OrderNews) -> msg::WaypointStatus {
+    let (waypoint_status, (error_code, error_msg)) = (msg::WaypointStatus::FAILED as u8, error(news));
+    msg::WaypointStatus { waypoint_status, waypoint_index, waypoint_pose, error_code, error_msg }
 }
 
 fn current_waypoint(job: &Job<FollowWaypoints::Action>) -> u32 {

@@ -27,8 +27,13 @@ need_packages() {
   ((${#missing[@]})) || return 0
   have apt-get || die "install these with your package manager (the names are Debian's): ${missing[*]}"
   say "Installing with apt: ${missing[*]}"
-  as_root apt-get update -qq || say "apt could not update all of its lists; trying those that it has"
-  as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends "${missing[@]}" > /dev/null
+  mkdir -p "$CACHE"
+  {
+    # Two parts of the tests may run at once, and apt would refuse the second.
+    flock 8
+    as_root apt-get update -qq || say "apt could not update all of its lists; trying those that it has"
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends "${missing[@]}" > /dev/null 8>&-
+  } 8> "$CACHE/apt.lock"
 }
 
 # need_commands COMMAND:PACKAGE...: the package of each command that is not on the PATH.

@@ -45,15 +45,19 @@ claim_build_folders() {
   echo "$ROOT" > "$owner"
 }
 
-# Builds this package with colcon, and sources the install.
-need_workspace() {
-  need_ros
+build_workspace() {
   claim_build_folders
   mkdir -p "$WORKSPACE"
   say "Building with colcon in $WORKSPACE"
   # colcon never removes a file from an install.
   rm -rf "${WORKSPACE:?}/install"
   (cd "$WORKSPACE" && colcon --log-level error build --base-paths "$ROOT")
+}
+
+# Builds this package with colcon, unless scripts/test has just done so, and sources the install.
+need_workspace() {
+  need_ros
+  [[ -n ${FLOCKSTEP_IS_BUILT:-} ]] || build_workspace
   set +u
   # shellcheck source=/dev/null
   source "$WORKSPACE/install/local_setup.bash"

@@ -76,6 +76,8 @@ def test_a_meeting_is_kept_with_the_radio_off(lab):
     for name in robots:
         fleet.start(name, mission=mission, use_scan=True, scan_timeout=2, fleet=name[0])
     fleet.wait_for("driving")
+    # To waive the leases takes a few beacons each way. Turning to face each other takes longer than a lease.
+    lab.wait("both to set off", lambda: all(math.dist(fleet.position(it), robots[it][0][:2]) > 0.02 for it in robots))
     radio.is_on = False
     cut = fleet.track("ada")[-1, 0]
     assert fleet.distances("ada", "bob")[-1, 1] > 3

@@ -95,3 +95,10 @@ fn later_trips_and_cancellations_move_a_meeting_neither_before_nor_past_the_wind
         assert!(run.stdout.contains(&format!("kept    order {meeting}: ada and bob are within")), "{}", run.stdout);
     }
 }
+
+#[test]
+fn robots_that_stand_together_already_keep_a_meeting_of_an_instant() {
+    let robots = "robots: [{name: ada, start: [0, 0, 0]}, {name: bob, start: [1, 0, 0]}]";
+    let orders = "simulation: {orders: [{time: 2, meet: [ada, bob], within: 1.5}]}";
+    assert_eq!(states(&Run::of("run", &format!("{ROVERS}{robots}\n{orders}")).exits(0)), ["done"]);
+}

@@ -20,8 +20,8 @@ use zones::Conduct;
 use super::causes::Cause;
 use crate::mission::{AT_GOAL, Event, FACING, Mission, Rule, TimedOrder, TimedWork, WorkOrder};
 use crate::robot::OrderNews;
-use crate::world::State;
 use crate::world::geometry::wrap_angle;
+use crate::world::{State, TICK};
 
 /// One promise of a mission, and how it turned out.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -138,6 +138,8 @@ impl Witness {
         for (visits, state) in self.visits.iter_mut().zip(&self.states) {
             visits.watch([self.time, mission.horizon.max(self.time)], state);
         }
+        // A run ends on a robot's word that its order is done, which comes a tick early.
+        self.orders.watch(mission, [self.time, self.time + 2.0 * TICK], &self.states);
     }
 
     /// Each promise as it has turned out. Robots that stand still at the end are taken to stay there.
@@ -159,7 +161,7 @@ impl Witness {
         let stops = robots.clone().flat_map(|robot| visits[robot].promises(&events, robot, self.time));
         let goals = robots.filter_map(|robot| self.goal(&events, robot));
         let zones = mission.zones.iter().zip(&self.conducts).map(|(zone, conduct)| conduct.promise(mission, zone));
-        let orders = self.orders.promises(mission, self.time);
+        let orders = witness.orders.promises(mission, self.time);
         meetings.chain(rules).chain(departures).chain(zones).chain(stops).chain(goals).chain(orders).collect()
     }
 

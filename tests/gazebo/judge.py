@@ -57,6 +57,7 @@ class Judge:
         self.figures["done after"] = self.world.time - self.began
         self.world.run_for(1)
         for name in chosen:
+            assert self.is_home(name)
             assert distances(self.track(name)[-100:], self.place(self.robots[name]["goal"])).max() < AT_GOAL
         assert not self.world.contacts()
         pairs = itertools.combinations(map(self.track, self.robots), 2)

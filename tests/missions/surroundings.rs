@@ -165,6 +165,19 @@ fn a_robot_with_a_localiser_ends_as_far_from_its_goal_as_its_pose_is_off() {
 }
 
 #[test]
+fn a_robot_that_has_come_to_rest_at_its_goal_does_not_chase_its_settling_pose() {
+    // The other robot keeps the run going.
+    let fleet = "robots: [{name: ada, start: [0, 0, 0], goal: [1.4, 0]}, {name: bob, start: [0, 3, 0], goal: [6, 3]}]";
+    let worlds = ["localiser: {error: 0, yaw_error: 0.12, drift: 0}", "localiser: true, position_noise: 0.01"];
+    for world in (0..32).flat_map(|seed| worlds.map(|world| format!("{world}, seed: {seed}"))) {
+        let run = run(fleet, &world).exits(0);
+        let places: Vec<[f64; 2]> = run.tracks().motion("ada").map(|(place, _)| place).collect();
+        let at_rest = places.windows(10).position(|same| same[0][0] > 1.0 && same[0] == same[9]).unwrap();
+        assert_eq!(places[at_rest], places[places.len() - 1], "{world}");
+    }
+}
+
+#[test]
 fn a_robot_whose_localiser_doubts_too_much_stands_and_the_run_says_why() {
     let run = run(EASTWARDS, "localiser: {deviation: 0.7}").exits(1);
     assert!(run.stdout.contains("it ended 8.00 m away; its pose is too doubtful"), "{}", run.stdout);

@@ -226,10 +226,12 @@ impl Follower {
     fn next_rest(&self, here: Vec2) -> Rest {
         let trajectory = &self.itinerary.trajectory;
         let Some(checkpoint) = self.ahead().iter().find(|checkpoint| checkpoint.role.is_rest()) else {
-            let end = trajectory.route.end();
-            let to_goal = |goal: Vec2| at_goal_radii(&trajectory.margins)[0] - (end.position - goal).norm();
+            let (end, margins) = (trajectory.route.end(), &trajectory.margins);
+            let to_goal = |goal: Vec2| at_goal_radii(margins)[0] - (end.position - goal).norm();
             let leeway = self.itinerary.goal.map_or(self.tracker.astray(), to_goal);
-            return Rest { along: end.along, leeway };
+            // Its pose wanders while it stands. It does not chase that, as long as it is surely at its goal.
+            let dead_band = (margins.tolerance + margins.doubt()).min(leeway + 2.0 * margins.tolerance);
+            return Rest { along: end.along, leeway, dead_band };
         };
         let astray = self.tracker.astray();
         let leeway = match self.ahead()[0].role {
@@ -240,7 +242,7 @@ impl Follower {
             role if role.is_rest() => astray,
             _ => 0.0,
         };
-        Rest { along: checkpoint.along, leeway: leeway.min(self.leeway_for_berth(checkpoint.along)) }
+        Rest { along: checkpoint.along, leeway: leeway.min(self.leeway_for_berth(checkpoint.along)), dead_band: 0.0 }
     }
 
     /// Whether the next event happens now.

@@ -17,6 +17,8 @@ pub(super) struct Rest {
     pub(super) along: f64,
     /// Metres short of it that will do, if the robot gets no nearer.
     pub(super) leeway: f64,
+    /// Metres from it within which a robot that has reached it does not set off again.
+    pub(super) dead_band: f64,
 }
 
 /// The way to the next point on which the robot stops: a rest, or a sharp corner.
@@ -99,7 +101,8 @@ impl Tracker {
         let Trajectory { route, body, margins, bends, .. } = &*self.trajectory;
         let ahead = route.corners().iter().zip(bends).skip(self.leg + 1);
         let sharp = ahead.take_while(|(corner, _)| corner.along < rest.along).find(|(_, bend)| bend.speed == 0.0);
-        let (along, leeway) = sharp.map_or((rest.along, rest.leeway), |(corner, _)| (corner.along, self.astray()));
+        let Rest { along, leeway, dead_band } =
+            sharp.map_or(rest, |(corner, _)| Rest { along: corner.along, leeway: self.astray(), dead_band: 0.0 });
         let left = (along - self.along).max((route.point_at(along) - position).norm());
         let approach = &mut self.approach;
         // Rests that lie on top of each other are reached together.
@@ -112,7 +115,7 @@ impl Tracker {
         }
         let is_blocked = time - approach.nearest.1 > BLOCKED_AFTER + steering::half_turn(body);
         let is_there = left <= margins.tolerance || is_blocked && left <= leeway;
-        let still = approach.reached_at.filter(|then| left <= then + margins.tolerance);
+        let still = approach.reached_at.filter(|then| left <= dead_band.max(then + margins.tolerance));
         approach.reached_at = still.or(is_there.then_some(left));
     }
 

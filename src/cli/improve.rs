@@ -85,6 +85,7 @@ impl Arguments {
             robot.set_improvement(options.clone());
             (options.threads, options.progress) = (0, None);
         }
+        out::catch_ctrl_c();
         IS_STOPPED.store(false, Ordering::Relaxed);
         let agreed = agree(simulator);
         end_early();

@@ -86,6 +86,7 @@ pub fn main() -> ExitCode {
         Action::Gazebo(arguments) => gazebo::run(&arguments),
         Action::Completions { shell } => completions(shell),
     });
+    out::await_interrupt();
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {

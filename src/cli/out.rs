@@ -15,6 +15,9 @@ use crate::team::lock;
 /// The exit code of a process that was ended by Ctrl-C.
 pub(super) const INTERRUPTED: u8 = 130;
 
+/// More than the files that a run writes.
+const TRIES: usize = 50;
+
 /// What to remove if the user interrupts. Held while results are put in place, so that this is never cut short.
 static UNFINISHED: Mutex<Option<PathBuf>> = Mutex::new(None);
 
@@ -35,19 +38,30 @@ pub(super) fn end_early() -> bool {
 pub(super) fn open(path: &Path) -> Result<Folder, Failure> {
     let folder = Folder::open(path).map_err(failure(path))?;
     *lock(&UNFINISHED) = Some(folder.staging().to_owned());
-    // Without the handler Ctrl-C still ends the process, and only leaves the hidden folder behind.
+    catch_ctrl_c();
+    Ok(folder)
+}
+
+/// From now on, Ctrl-C ends an improvement if one is under way, and otherwise the process.
+pub(super) fn catch_ctrl_c() {
+    // A second call is refused. Without the handler Ctrl-C still ends the process, and only leaves the hidden folder.
     let _ = ctrlc::set_handler(|| {
         if end_early() {
             return;
         }
         let unfinished = lock(&UNFINISHED);
         if let Some(path) = &*unfinished {
-            let _ = std::fs::remove_dir_all(path);
+            // The run goes on meanwhile, and a file that it adds makes one try fail.
+            let _ = (0..TRIES).any(|_| std::fs::remove_dir_all(path).is_ok());
             progress("interrupted; earlier results are untouched");
         }
         std::process::exit(INTERRUPTED.into());
     });
-    Ok(folder)
+}
+
+/// Never returns once Ctrl-C is being handled, so that a write which it made fail is not reported.
+pub(super) fn await_interrupt() {
+    drop(lock(&UNFINISHED));
 }
 
 /// Runs the step that puts the results in place.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::io::{BufRead, BufReader, Read};
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 
 use crate::harness::{ROVERS, Run};
 
@@ -27,6 +27,10 @@ fn again(run: &Run, setup: &str) -> Command {
     let script = format!("{setup}\nexec \"$0\" run mission.yaml --out out");
     shell.current_dir(&run.folder).args(["-c", &script, env!("CARGO_BIN_EXE_flockstep")]);
     shell
+}
+
+fn interrupt(child: &Child) {
+    assert!(Command::new("bash").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
 }
 
 #[test]
@@ -58,8 +62,22 @@ fn ctrl_c_leaves_earlier_results_whole_and_nothing_else() {
     let mut child = again(&run, "").stderr(Stdio::piped()).spawn().unwrap();
     let mut errors = BufReader::new(child.stderr.take().unwrap());
     assert!(errors.by_ref().lines().any(|line| line.unwrap().starts_with("Committed")));
-    assert!(Command::new("bash").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+    interrupt(&child);
     assert!(errors.lines().any(|line| line.unwrap().contains("interrupted; earlier results are untouched")));
     assert_eq!(child.wait().unwrap().code(), Some(130));
     assert!(contents(&run) == before);
+}
+
+#[test]
+fn ctrl_c_ends_the_improving_of_a_live_run_and_then_the_run() {
+    let mut child = Command::new(env!("CARGO_BIN_EXE_flockstep"));
+    child.args(["demo", "--live", "--port", "0", "--improve", "600"]);
+    let mut child = child.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let (output, errors) = (child.stdout.take().unwrap(), child.stderr.take().unwrap());
+    let mut lines = [Box::new(errors) as Box<dyn Read>, Box::new(output)].map(|pipe| BufReader::new(pipe).lines());
+    for (lines, start) in lines.iter_mut().zip(["Planning", "The live page is at"]) {
+        assert!(lines.any(|line| line.unwrap().starts_with(start)), "{start}");
+        interrupt(&child);
+    }
+    assert_eq!(child.wait().unwrap().code(), Some(130));
 }

@@ -33,7 +33,8 @@ impl NeighbourTable {
     /// Takes another's `last` news of a silent robot, unless this robot knows better.
     /// One that is not known to be dead may by now be anywhere.
     pub(crate) fn hear_of_silent(&mut self, now: f64, last: &LastNews) {
-        if last.id == self.id || !last.is_sane() || self.peers.len() >= MOST_STRANGERS {
+        let is_unlisted = self.roster.as_ref().is_some_and(|roster| last.id as usize >= roster.len());
+        if last.id == self.id || is_unlisted || !last.is_sane() || self.peers.len() >= MOST_STRANGERS {
             return;
         }
         let place = self.insert(Peer::unheard(last.id, last.news.body, last.news.state, NEVER, &self.settings));
@@ -50,5 +51,26 @@ impl NeighbourTable {
             let parked = last.driving.map(|driving| (peer.latest, peer.latest + (driving - 0.5 * TICK).max(1e-3)));
             (peer.earliest, peer.parked) = parked.unwrap_or((NEVER, NEVER));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::robot::drive::Settings;
+    use crate::world::{Body, Pose, State, Vec2};
+
+    #[test]
+    fn word_of_a_robot_that_the_roster_lacks_is_ignored() {
+        let (body, settings) = (Body::omni(0.2, 1.0, 1.0), Settings::default());
+        let roster = (0..40).map(|place| (body, Pose::new(f64::from(place), 0.0, 0.0))).collect();
+        let mut table = NeighbourTable::new(0, body, Some(roster), 2.0, settings);
+        table.begin_tick(0.0, Vec2::zeros(), &[]);
+        for id in [39, 40] {
+            let mut news = Peer::unheard(id, body, State::at_rest(Pose::new(900.0, 0.0, 0.0)), NEVER, &settings).news;
+            news.stamp = 0.0;
+            table.hear_of_silent(0.0, &LastNews { id, news, age: 0.0, driving: Some(0.1) });
+        }
+        assert_eq!([39, 40].map(|id| table.silence(1.0, id)), [Some(1.0), None]);
     }
 }

@@ -63,9 +63,14 @@ pub(crate) fn suggestion(word: &str, choices: &[&str]) -> String {
         let part_of = word.len().min(choice.len()) >= 3 && (choice.contains(&word) || word.contains(&choice));
         strsim::normalized_damerau_levenshtein(&word, &choice) + if part_of { 0.3 } else { 0.0 }
     };
+    let has_loose_accent = |text: &str| text.contains(|mark| ('\u{300}'..='\u{36f}').contains(&mark));
     let best = choices.iter().rev().map(|choice| (likeness(choice), choice)).max_by(|a, b| a.0.total_cmp(&b.0));
     match best {
         None => "there are none".to_string(),
+        // The two look the same in print.
+        Some((likeness, choice)) if likeness >= 0.6 && has_loose_accent(choice) != has_loose_accent(&word) => {
+            format!("did you mean `{choice}`? Copy it, for its accents are stored in another way")
+        }
         Some((likeness, choice)) if likeness >= 0.6 => format!("did you mean `{choice}`?"),
         Some(_) if choices.len() > SHOWN => format!("use one of {}, …", choices[..SHOWN].join(", ")),
         Some(_) => format!("use one of {}", choices.join(", ")),
@@ -109,6 +114,7 @@ mod tests {
         let keys = ["radius", "max_speed", "max_accel"];
         assert_eq!(suggestion("maxSpeed", &keys), "did you mean `max_speed`?");
         assert_eq!(suggestion("max_acceleration", &keys), "did you mean `max_accel`?");
+        assert!(suggestion("cafe\u{301}", &["caf\u{e9}"]).ends_with("its accents are stored in another way"));
         assert_eq!(suggestion("colour", &keys), "use one of radius, max_speed, max_accel");
     }
 }

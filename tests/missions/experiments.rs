@@ -87,6 +87,7 @@ fn a_wrong_key_or_value_is_refused_before_anything_is_written() {
         ("--set horizon.x=4", "the mission has `60` where"),
         ("--set robots.ada.goal=[1", "not valid YAML"),
         ("--set horizon=9 --set horizon=8", "horizon would be lost"),
+        ("--set planning.slack=0.5 --set planning=1", "planning: `slack` would be lost"),
         ("--set horizon", "expected KEY=VALUE"),
     ] {
         for verb in ["run", "plan", "sweep"] {

@@ -84,6 +84,11 @@ fn replaced(old: &Node, new: &Node) -> Result<Node, String> {
         let kept = items.get(..count).ok_or_else(|| format!("the mission lists {}, and not {count}", items.len()))?;
         return Ok(Node { value: Value::List(kept.into()), ..*old });
     }
+    if let (Value::Mapping(entries), Value::Text(_)) = (&old.value, &new.value)
+        && let Some(set) = entries.iter().find(|entry| entry.line == UNWRITTEN)
+    {
+        return Err(format!("{} would be lost, since it was set before", quoted(&set.key)));
+    }
     Ok(new.clone())
 }
 

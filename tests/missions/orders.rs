@@ -102,3 +102,16 @@ fn robots_that_stand_together_already_keep_a_meeting_of_an_instant() {
     let orders = "simulation: {orders: [{time: 2, meet: [ada, bob], within: 1.5}]}";
     assert_eq!(states(&Run::of("run", &format!("{ROVERS}{robots}\n{orders}")).exits(0)), ["done"]);
 }
+
+#[test]
+fn a_meeting_that_ends_while_its_robots_plan_again_is_not_done_before_it_has_lasted() {
+    let robots = "robots: [{name: ada, start: [1, 1, 0]}, {name: bob, start: [2, 1, 0]}]";
+    for time in [6.0, 6.2, 6.4, 6.6, 6.8] {
+        let orders = format!(
+            "{{time: 2, meet: [ada, bob], within: 1.5, duration: 4}}, {{time: {time}, robot: bob, to: [9, 1]}}"
+        );
+        let run = Run::of("run", &format!("{ROVERS}{robots}\nsimulation: {{orders: [{orders}]}}")).exits(0);
+        // Its window opens when the plan starts, a second after the order.
+        assert!(run.json("summary.json")["orders"][0]["ended"].as_f64().unwrap() >= 2.0 + 1.0 + 4.0, "{time}");
+    }
+}

@@ -1,5 +1,6 @@
 //! What a fleet has agreed on, as one robot holds it.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::amend::Amended;
@@ -32,8 +33,8 @@ pub(crate) struct Agreement {
     /// Of the first plan, then of the better ones found.
     scores: Vec<Score>,
     pub(super) itinerary: Arc<Itinerary>,
-    /// The meetings whose logged times still count.
-    pub(super) begun: Vec<usize>,
+    /// The meetings whose logged times still count, each with when it began.
+    pub(super) begun: BTreeMap<usize, f64>,
 }
 
 impl Agreement {

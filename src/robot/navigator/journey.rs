@@ -73,7 +73,7 @@ impl Journey {
         let (mut event_log, backoff) =
             before.map_or((EventLog::default(), FIRST_BACKOFF), |old| (old.event_log, old.backoff));
         agreement.amended.renumber(&mut event_log.meetings, &bookings);
-        event_log.meetings.retain(|meeting, _| agreement.begun.contains(meeting));
+        event_log.meetings.retain(|meeting, _| agreement.begun.contains_key(meeting));
         event_log.stop_began = event_log.stop_under_way(agreement.start());
         event_log.stops_made = agreement.itinerary.stops_made;
         Self {
@@ -155,7 +155,7 @@ impl Journey {
     pub(super) fn at_stake(&self, time: f64, own: &State) -> Option<&str> {
         let (checkpoint, seconds) = self.follower.overrun(time, own, &self.event_log)?;
         // To stand does no harm to a meeting that is under way.
-        let is_under_way = |number| self.agreement.begun.contains(&number);
+        let is_under_way = |number| self.agreement.begun.contains_key(&number);
         let is_safe = matches!(checkpoint.role, Role::MeetingStart(it) | Role::MeetingEnd(it) if is_under_way(it));
         (seconds > 0.0 && !is_safe && !self.has_left_path).then_some(&checkpoint.at_stake)
     }
@@ -166,25 +166,31 @@ impl Journey {
         !self.has_left_path && self.follower.ahead().iter().any(binds)
     }
 
+    /// When a meeting that began before this plan has lasted its duration. That may be while the robots wait for its start.
+    fn held_by(&self, number: usize) -> Option<f64> {
+        let (since, meeting) = (self.agreement.begun.get(&number)?, &self.mission.meetings[number]);
+        Some((since + meeting.duration).min(meeting.until))
+    }
+
     /// Every member is in place `duration` before this robot's window for leaving opens, so the meeting is held by then.
     pub(super) fn appointment(&self, id: OrderId, time: f64, here: Vec2) -> Option<Appointment> {
         let number = self.agreement.amended.number_of(id)?;
         let meeting = &self.mission.meetings[number];
         let Some(end) = self.follower.ahead().iter().find(|event| event.role == Role::MeetingEnd(number)) else {
-            let is_held = self.agreement.begun.contains(&number);
-            return is_held.then_some(Appointment { place: here, window: [meeting.from, time] });
+            return Some(Appointment { place: here, window: [meeting.from, self.held_by(number)?.max(time)] });
         };
         let start = self.follower.ahead().iter().find(|event| event.role == Role::MeetingStart(number))?;
         let soonest =
             time + (start.along - meeting.within).max(0.0) / self.agreement.itinerary.trajectory.body.max_speed;
         let window = [
-            if self.agreement.begun.contains(&number) { meeting.from } else { soonest.max(meeting.from) },
+            if self.agreement.begun.contains_key(&number) { meeting.from } else { soonest.max(meeting.from) },
             (end.window[0] + COUNT_ERROR).min(meeting.until),
         ];
         Some(Appointment { place: self.agreement.meeting_place(number)?, window })
     }
 
-    pub(super) fn booking_status(&self, id: OrderId) -> BookingStatus {
+    /// At this mission `time`.
+    pub(super) fn booking_status(&self, id: OrderId, time: f64) -> BookingStatus {
         let Some(number) = self.agreement.amended.number_of(id) else {
             let was_held = self.agreement.amended.closed.get(&id) == Some(&true);
             return if was_held {
@@ -195,7 +201,8 @@ impl Journey {
         };
         let has_left = self.event_log.meetings.get(&number).is_some_and(|span| span.1.is_some());
         match self.agreement.meeting(number) {
-            None if self.agreement.begun.contains(&number) => BookingStatus::Held,
+            None if self.held_by(number).is_some_and(|end| time < end) => BookingStatus::Ahead,
+            None if self.held_by(number).is_some() => BookingStatus::Held,
             None => BookingStatus::Missed("the robots were held up, and no new plan could keep it"),
             Some(_) if has_left && self.follower.has_seen_kept(number) => BookingStatus::Held,
             Some(_) if has_left => {

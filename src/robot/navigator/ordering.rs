@@ -98,7 +98,7 @@ impl Navigator {
         }
         let (Some(journey), Some(own), Some(epoch)) = (&self.journey, self.own, self.epoch) else { return };
         let (log, own_stops) = (journey.event_log(), self.mission.robots[self.me].stops.len());
-        self.orders.review_meetings(now - epoch, |id| journey.booking_status(id));
+        self.orders.review_meetings(now - epoch, |id| journey.booking_status(id, now - epoch));
         self.orders.review_trip(log.stops_made.saturating_sub(own_stops));
         let has_other_business = log.stops_made < own_stops || journey.has_appointments(now - epoch);
         let is_waiting = log.stop_began.is_some() || journey.awaits_its_turn(now - epoch, &self.peers);

@@ -48,7 +48,7 @@ impl PlanningPipeline {
         let (number, mission) = (self.amended.number_of(id).ok_or("it is withdrawn")?, &self.amended.mission);
         match mission.meetings[number].robots.iter().find(|robot| !self.members.contains(robot)) {
             Some(&robot) => Err(format!("{} is paused or released", mission.name_of(robot))),
-            None if begun.contains(&number) || meetings.iter().any(|entry| entry.0 == number) => Ok(()),
+            None if begun.contains_key(&number) || meetings.iter().any(|entry| entry.0 == number) => Ok(()),
             None => Err("its deadline leaves no time to get there".into()),
         }
     }

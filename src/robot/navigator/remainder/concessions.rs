@@ -114,7 +114,9 @@ impl Remainder {
     }
 
     fn give_up_meeting(&mut self, index: usize) {
-        self.given_up.push(format!("meeting {}", self.meetings.remove(index).1.name));
+        let (number, meeting) = self.meetings.remove(index);
+        self.given_up.push(format!("meeting {}", meeting.name));
+        self.begun.remove(&number);
         let renumber = |event: &mut Event| match event {
             Event::MeetingStart(meeting) | Event::MeetingEnd(meeting) => {
                 let is_kept = *meeting != index;
@@ -159,5 +161,19 @@ impl Remainder {
         self.horizon = longer;
         self.given_up.push(HORIZON.to_owned());
         self.given_up.dedup();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mission::Meeting;
+
+    #[test]
+    fn a_meeting_that_is_given_up_half_way_no_longer_counts_as_begun() {
+        let meetings = vec![(3, Meeting::new("handover", vec![0, 1], 1.0, 0.0, 2.0))];
+        let mut remainder = Remainder { meetings, begun: [(1, 4.0), (3, 9.0)].into(), ..Remainder::default() };
+        assert!(remainder.give_up(Some(Culprit::Meeting(0))));
+        assert_eq!((remainder.given_up, remainder.begun), (vec!["meeting handover".into()], [(1, 4.0)].into()));
     }
 }

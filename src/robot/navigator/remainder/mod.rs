@@ -40,8 +40,8 @@ pub(super) struct Remainder {
     /// By that number, the true `until` of each meeting that is to end in the window that its client was given.
     deadlines: BTreeMap<usize, f64>,
     pub(super) rules: Vec<Rule>,
-    /// The mission's meetings whose logged times still count.
-    pub(super) begun: Vec<usize>,
+    /// The mission's meetings whose logged times still count, each with when it began.
+    pub(super) begun: BTreeMap<usize, f64>,
     pub(super) obstacles: Vec<Obstacle>,
     traffic: Vec<Passerby>,
     /// Whether the plan is to try an order, for which no promise may be given up.
@@ -181,11 +181,11 @@ impl Remainder {
         let members: Vec<&StartReport> = robots.iter().map(|&robot| &*reports[robot].1).collect();
         let (start, from, until, duration) = match logged_span(mission, number, &members, now) {
             Some((since, left)) if (is_whole || left.is_some()) && is_kept(meeting, since, left, now) => {
-                self.begun.push(number);
+                self.begun.insert(number, since);
                 return [When::Past(since), When::Past(since + meeting.duration)];
             }
             Some((since, None)) if is_whole && since + meeting.duration <= meeting.until + COUNT_ERROR => {
-                self.begun.push(number);
+                self.begun.insert(number, since);
                 let rest = (since + meeting.duration).min(meeting.until).max(now) - now;
                 (When::Past(since), 0.0, rest, rest)
             }

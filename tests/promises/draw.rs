@@ -21,6 +21,13 @@ pub(crate) struct Case {
 }
 
 impl Case {
+    /// With no radio from start to end, and sensors that see 15 m.
+    pub(crate) fn in_a_blackout(self) -> Self {
+        let (before, after) = self.text.split_once("sensing_range: ").unwrap();
+        let after = after.split_once(", ").unwrap().1;
+        Self { text: format!("{before}sensing_range: 15, faults: [{{kind: blackout}}], {after}"), ..self }
+    }
+
     /// `None` if the file is refused as it is read.
     pub(crate) fn mission(&self) -> Option<Mission> {
         Mission::parse(&self.text, "mission.yaml", &|_| Ok(self.map.clone().into_bytes())).ok()

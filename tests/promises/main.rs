@@ -6,10 +6,12 @@ mod draw;
 mod judge;
 mod zone;
 
+use std::convert::identity;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
+use draw::Case;
 use flockstep::robot::Settings;
 use flockstep::sim::Simulator;
 use judge::Tracks;
@@ -30,8 +32,7 @@ const REFUSALS: [(&str, &str); 4] = [
     ("", "no plan found"),
 ];
 
-fn run(seed: u64) -> Outcome {
-    let case = draw::case(seed);
+fn run(seed: u64, case: &Case) -> Outcome {
     if let Some(folder) = std::env::var_os("KEEP") {
         std::fs::write(Path::new(&folder).join(format!("{seed}.yaml")), &case.text).unwrap();
         std::fs::write(Path::new(&folder).join(format!("{seed}.map")), &case.map).unwrap();
@@ -48,13 +49,13 @@ fn run(seed: u64) -> Outcome {
     tracks.judge(&mission, &case.zones).map_or_else(Outcome::Broken, |()| Outcome::Kept)
 }
 
-/// Runs the missions, and returns the share of those read that got a plan.
-fn campaign(seeds: Range<u64>) -> f64 {
+/// Runs the missions, each as `vary` changes it. Returns how many were kept, broken, and read but refused.
+fn campaign(seeds: Range<u64>, vary: fn(Case) -> Case) -> [u32; 3] {
     let range =
         |text: &str| text.split_once("..").map(|(first, end)| first.parse().unwrap()..end.parse().unwrap()).unwrap();
     let seeds = std::env::var("SEEDS").map_or(vec![seeds], |asked| asked.split(',').map(range).collect());
     let told = |seed| {
-        let outcome = run(seed);
+        let outcome = run(seed, &vary(draw::case(seed)));
         match &outcome {
             Outcome::Broken(why) => eprintln!("seed {seed}: BROKEN: {why}"),
             Outcome::Refused(Some(why)) => eprintln!("seed {seed}: {why}"),
@@ -73,20 +74,30 @@ fn campaign(seeds: Range<u64>) -> f64 {
     }
     println!("{kept} kept, {broken} broken, {unread} refused when read");
     REFUSALS.iter().zip(refused).for_each(|(kind, count)| println!("{count} refused: {}", kind.1));
-    assert_eq!(broken, 0, "promises were broken");
-    f64::from(kept) / f64::from(kept + refused.iter().sum::<i32>())
+    [kept, broken, refused.iter().sum()]
 }
 
-/// To refuse more would be no cure.
-const LEAST_ACCEPTED: f64 = 0.75;
+fn check(seeds: Range<u64>) {
+    let [kept, broken, refused] = campaign(seeds, identity);
+    assert_eq!(broken, 0, "promises were broken");
+    // To refuse more than a quarter would be no cure.
+    assert!(kept >= 3 * refused && kept > 0);
+}
 
 #[test]
 fn every_mission_that_is_accepted_is_kept_and_most_are_accepted() {
-    assert!(campaign(0..150) >= LEAST_ACCEPTED);
+    check(0..150);
 }
 
 #[test]
-#[ignore = "takes about 40 minutes on two cores"]
+#[ignore = "takes over an hour on two cores"]
 fn five_thousand_missions_break_no_promise() {
-    assert!(campaign(0..5000) >= LEAST_ACCEPTED);
+    check(0..5000);
+}
+
+#[test]
+#[ignore = "takes about ten minutes on two cores"]
+fn nine_missions_in_ten_are_kept_in_a_blackout() {
+    let [kept, broken, _] = campaign(150..650, Case::in_a_blackout);
+    assert!(kept >= 9 * broken && kept > 0);
 }

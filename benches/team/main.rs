@@ -97,11 +97,10 @@ fn cores() {
     }
     let by =
         |gains: &[(f64, f64)], time: f64| gains.iter().filter(|gain| gain.0 <= time).map(|gain| gain.1).sum::<f64>();
-    let [one, two] = [0, 1].map(|side| by(&gains[side], f64::INFINITY));
-    let reached =
-        gains[1].iter().map(|gain| gain.0).filter(|&time| by(&gains[1], time) >= one).fold(f64::INFINITY, f64::min);
-    println!("\nOn six missions with {SEEDS} seeds, {SECONDS} s each, one core gains {one:.1} m and two {two:.1} m.");
-    if reached.is_finite() {
-        println!("Two have gained as much as one after {reached:.2} s: {:.2} times sooner.", SECONDS / reached);
+    println!("\nMetres gained on six missions with {SEEDS} seeds\nseconds  one thread  two");
+    // Progress is reported just after each quarter of a second.
+    for seconds in [0.5, 1.0, 1.5, 2.0, SECONDS] {
+        let [one, two] = [0, 1].map(|side| by(&gains[side], seconds + 0.125));
+        println!("{seconds:7.1} {one:11.0} {two:4.0}");
     }
 }

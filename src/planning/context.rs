@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::sync::{Arc, Mutex, OnceLock, Weak};
+use std::thread::{self, ThreadId};
 
 use rustc_hash::FxHashMap;
 
@@ -86,7 +87,7 @@ pub(super) struct Context {
     /// The robots in the order in which they first plan.
     pub order: Vec<usize>,
     /// Tables that no search is using. Each is brought up to date by the search that takes it.
-    reservations: Mutex<Vec<Reservations>>,
+    reservations: Mutex<Vec<(ThreadId, Reservations)>>,
     islands: OnceLock<Islands>,
 }
 
@@ -177,7 +178,10 @@ impl Context {
 
     /// A table of reservations, to be handed to [`Context::give_back`] after the search.
     pub(super) fn take_reservations(&self) -> Reservations {
-        lock(&self.reservations).pop().unwrap_or_else(|| {
+        let (me, mut spare) = (thread::current().id(), lock(&self.reservations));
+        // Another thread's follows another draft, and costs more to bring up to date than a search.
+        let place = spare.iter().rposition(|entry| entry.0 == me).or((!spare.is_empty()).then_some(0));
+        place.map(|place| spare.remove(place).1).unwrap_or_else(|| {
             let most = |of: &dyn Fn(usize) -> f64| (0..self.errands.len()).map(of).fold(0.0, f64::max);
             let spacing = most(&|robot| 2.0 * self.errands[robot].radius + self.margins.gap([robot; 2]));
             let (robots, traffic) = (self.errands.len(), &self.problem.traffic);
@@ -189,7 +193,7 @@ impl Context {
     }
 
     pub(super) fn give_back(&self, reservations: Reservations) {
-        lock(&self.reservations).push(reservations);
+        lock(&self.reservations).push((thread::current().id(), reservations));
     }
 
     /// Whether no robot is on the graph of a wider or slower one, which may lack ways that it has.

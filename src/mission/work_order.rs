@@ -11,7 +11,7 @@ use super::feasible::{is_on, off_the_map};
 use super::limits::DAY;
 use super::{Meeting, Mission};
 use crate::world::Vec2;
-use crate::world::text::no_such;
+use crate::world::text::{composed, no_such};
 
 /// The most places of one trip. A schedule holds 700 stops a robot.
 pub(crate) const MAX_VISITS: usize = 500;
@@ -89,14 +89,19 @@ impl MeetingRequest {
     }
 }
 
+fn position_of<'a>(name: &str, mut names: impl Iterator<Item = &'a String> + Clone) -> Option<usize> {
+    let alike = composed(name);
+    names.clone().position(|other| other == name).or_else(|| names.position(|other| composed(other) == alike))
+}
+
 impl Mission {
     pub(crate) fn robot_named(&self, name: &str) -> Result<usize, OrderFailure> {
-        let found = self.robots.iter().position(|robot| robot.name == name);
+        let found = position_of(name, self.robots.iter().map(|robot| &robot.name));
         found.ok_or_else(|| Cause::Invalid.because(no_such("robot", name, self.robots.iter().map(|it| &it.name))))
     }
 
     pub(crate) fn place_named(&self, name: &str) -> Result<Visit, OrderFailure> {
-        let found = self.places.iter().find(|place| place.name == name);
+        let found = position_of(name, self.places.iter().map(|place| &place.name)).map(|index| &self.places[index]);
         let visit = found.map(|place| Visit { at: place.at, yaw: place.yaw, wait: 0.0 });
         visit.ok_or_else(|| Cause::Invalid.because(no_such("place", name, self.places.iter().map(|it| &it.name))))
     }

@@ -1,6 +1,7 @@
 //! Text as editors save it, and help for those who mistype it.
 
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use unicode_normalization::UnicodeNormalization;
 
 /// Bytes that are no text in any encoding that can be told from the file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -54,6 +55,11 @@ pub(crate) fn quoted(text: &str) -> String {
     }
 }
 
+/// The same for both ways in which Unicode stores a letter with an accent.
+pub(crate) fn composed(name: &str) -> String {
+    name.nfc().collect()
+}
+
 /// What to tell someone who wrote `word` where one of `choices` belongs.
 pub(crate) fn suggestion(word: &str, choices: &[&str]) -> String {
     const SHOWN: usize = 24;
@@ -63,14 +69,9 @@ pub(crate) fn suggestion(word: &str, choices: &[&str]) -> String {
         let part_of = word.len().min(choice.len()) >= 3 && (choice.contains(&word) || word.contains(&choice));
         strsim::normalized_damerau_levenshtein(&word, &choice) + if part_of { 0.3 } else { 0.0 }
     };
-    let has_loose_accent = |text: &str| text.contains(|mark| ('\u{300}'..='\u{36f}').contains(&mark));
     let best = choices.iter().rev().map(|choice| (likeness(choice), choice)).max_by(|a, b| a.0.total_cmp(&b.0));
     match best {
         None => "there are none".to_string(),
-        // The two look the same in print.
-        Some((likeness, choice)) if likeness >= 0.6 && has_loose_accent(choice) != has_loose_accent(&word) => {
-            format!("did you mean `{choice}`? Copy it, for its accents are stored in another way")
-        }
         Some((likeness, choice)) if likeness >= 0.6 => format!("did you mean `{choice}`?"),
         Some(_) if choices.len() > SHOWN => format!("use one of {}, …", choices[..SHOWN].join(", ")),
         Some(_) => format!("use one of {}", choices.join(", ")),
@@ -114,7 +115,6 @@ mod tests {
         let keys = ["radius", "max_speed", "max_accel"];
         assert_eq!(suggestion("maxSpeed", &keys), "did you mean `max_speed`?");
         assert_eq!(suggestion("max_acceleration", &keys), "did you mean `max_accel`?");
-        assert!(suggestion("cafe\u{301}", &["caf\u{e9}"]).ends_with("its accents are stored in another way"));
         assert_eq!(suggestion("colour", &keys), "use one of radius, max_speed, max_accel");
     }
 }

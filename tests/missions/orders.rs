@@ -115,3 +115,11 @@ fn a_meeting_that_ends_while_its_robots_plan_again_is_not_done_before_it_has_las
         assert!(run.json("summary.json")["orders"][0]["ended"].as_f64().unwrap() >= 2.0 + 1.0 + 4.0, "{time}");
     }
 }
+
+#[test]
+fn a_name_is_found_whichever_way_its_accents_are_stored() {
+    let fleet =
+        "horizon: 60\nplaces: {caf\u{e9}: [3, 1]}\nrobots: [{name: zoe\u{308}, start: [1, 1, 0], goal: cafe\u{301}}]";
+    let run = run(fleet, "{time: 10, robot: zo\u{eb}, via: [[1, 1]], to: cafe\u{301}}").exits(0);
+    assert_eq!(run.tracks().visits("zoe\u{308}", &[3.0, 1.0]).len(), 2);
+}

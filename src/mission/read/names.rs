@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use crate::mission::Error;
 use crate::mission::limits::{MAX_NAME_LETTERS, MAX_ROBOTS, is_name};
-use crate::world::text::no_such;
+use crate::world::text::{composed, no_such};
 use crate::world::yaml::{Field, Table};
 
 /// The names of one kind of thing, in the order of the file.
@@ -13,6 +13,7 @@ pub(crate) struct Names {
     in_order: Vec<String>,
     /// With its index and its line.
     by_name: HashMap<String, (usize, Option<usize>)>,
+    by_composed_name: HashMap<String, usize>,
     /// What the user calls any of them, which a made-up name must avoid.
     given: HashSet<String>,
 }
@@ -25,7 +26,7 @@ impl Names {
     /// For `items` of which some may have no name.
     pub(crate) fn among(kind: &'static str, items: &[Field]) -> Self {
         let given = items.iter().filter_map(|item| Some(item.peek("name")?.as_text()?.to_string())).collect();
-        Self { kind, in_order: Vec::new(), by_name: HashMap::new(), given }
+        Self { kind, in_order: Vec::new(), by_name: HashMap::new(), by_composed_name: HashMap::new(), given }
     }
 
     /// What messages call the next `item` of the list: by its name, or by its number if it has none.
@@ -64,12 +65,13 @@ impl Names {
                 line.map_or(format!("another {}", self.kind), |line| format!("the {} on line {line}", self.kind));
             return Err(place.error(format!("{other} is called {name} too; rename one")));
         }
+        self.by_composed_name.entry(composed(name)).or_insert(self.in_order.len());
         self.in_order.push(name.to_string());
         Ok(name.to_string())
     }
 
     pub(crate) fn get(&self, name: &str) -> Option<usize> {
-        self.by_name.get(name).map(|found| found.0)
+        self.by_name.get(name).map(|found| found.0).or_else(|| self.by_composed_name.get(&composed(name)).copied())
     }
 
     /// The error for a `name`, written at `place`, that is not among these.
